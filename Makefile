@@ -1,0 +1,91 @@
+# make            build/biotwave
+# make test       the tests (scripts/test installs what they need first)
+# make lint       formatters, linters and a build with warnings as errors
+# make bench      the benchmarks; run them on an idle machine
+#
+# Every variable set with ?= can be given on the command line, in the environment or in config.mk.
+-include config.mk
+
+BUILD ?= build
+ARCH ?= -march=native
+CFLAGS ?= -O3 -g
+PKG_CONFIG ?= pkg-config
+PYTHON ?= $(shell scripts/find-python)
+
+# The flags of the first of several pkg-config packages that is installed.
+package = $(firstword $(foreach name,$(1),$(shell $(PKG_CONFIG) --exists $(name) && echo $(name))))
+query = $(if $(call package,$(2)),$(shell $(PKG_CONFIG) $(1) $(call package,$(2))),$(3))
+
+define library
+$(1)_CFLAGS ?= $$(call query,--cflags,$(2))
+$(1)_LIBS ?= $$(call query,--libs,$(2),$(3))
+$(1)_CFLAGS := $$(patsubst -I%,-isystem %,$$($(1)_CFLAGS))
+$(1)_LIBS := $$($(1)_LIBS)
+endef
+$(eval $(call library,MPI,ompi-c mpi-c mpich,))
+$(eval $(call library,HDF5,hdf5-openmpi hdf5-mpi hdf5,-lhdf5))
+$(eval $(call library,METIS,metis,-lmetis))
+$(eval $(call library,YAML,yaml-0.1,-lyaml))
+$(eval $(call library,FFTW,fftw3,-lfftw3))
+$(eval $(call library,BLAS,openblas,-lopenblas))
+$(eval $(call library,CMOCKA,cmocka,-lcmocka))
+LIBRARIES := HDF5 METIS YAML FFTW BLAS MPI
+
+# Complex products need no rescue of infinities here, and errno is never read after a square root.
+LANGUAGE := -std=c11 -D_GNU_SOURCE -Iinclude -Isrc $(foreach l,$(LIBRARIES),$($(l)_CFLAGS)) \
+	$(CPPFLAGS)
+NUMERICS := -ffp-contract=fast -fno-math-errno \
+	$(shell $(CC) -Werror -fcx-fortran-rules -fsyntax-only -xc /dev/null 2>/dev/null && \
+		echo -fcx-fortran-rules)
+COMPILE := $(CC) $(LANGUAGE) $(NUMERICS) $(ARCH) -Wall -Wextra $(CFLAGS)
+LINK := $(LDFLAGS) $(foreach l,$(LIBRARIES),$($(l)_LIBS)) -lm $(LDLIBS)
+
+SOURCES := $(filter-out src/app/main.c,$(wildcard src/*/*.c))
+TEST_SOURCES := $(wildcard tests/unit/*.c)
+BENCH_SOURCES := $(wildcard benchmarks/*.c)
+ALL_SOURCES := $(SOURCES) src/app/main.c $(TEST_SOURCES) $(BENCH_SOURCES)
+objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
+
+.PHONY: all programs test lint bench clean libraries FORCE
+all: $(BUILD)/biotwave
+programs: $(BUILD)/biotwave $(BUILD)/unit-tests $(BUILD)/kernel-bench
+
+$(BUILD)/libbiotwave.a: $(call objects,$(SOURCES))
+	@rm -f $@
+	@$(AR) rcs $@ $^
+
+$(BUILD)/biotwave: $(call objects,src/app/main.c) $(BUILD)/libbiotwave.a
+	@echo "link $@"
+	@$(CC) $(CFLAGS) -o $@ $^ $(LINK)
+
+$(BUILD)/unit-tests: $(call objects,$(TEST_SOURCES)) $(BUILD)/libbiotwave.a
+	@echo "link $@"
+	@$(CC) $(CFLAGS) -o $@ $^ $(CMOCKA_LIBS) $(LINK)
+
+$(BUILD)/kernel-bench: $(call objects,$(BENCH_SOURCES)) $(BUILD)/libbiotwave.a
+	@echo "link $@"
+	@$(CC) $(CFLAGS) -o $@ $^ $(LINK)
+
+$(BUILD)/objects/%.o: %.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	@echo "cc $<"
+	@$(COMPILE) $(CMOCKA_CFLAGS) -MMD -MP -c -o $@ $<
+
+# Rewritten only when the flags change, so that everything is rebuilt then.
+$(BUILD)/flags: FORCE
+	@mkdir -p $(@D)
+	@echo '$(COMPILE) $(LINK)' | cmp -s - $@ || echo '$(COMPILE) $(LINK)' > $@
+
+test: $(BUILD)/biotwave $(BUILD)/unit-tests
+	BIOTWAVE=$(abspath $(BUILD))/biotwave $(PYTHON) -m pytest $(PYTEST_FLAGS)
+
+lint:
+	@LANGUAGE_FLAGS='$(LANGUAGE) $(ARCH)' PYTHON=$(PYTHON) scripts/lint
+
+bench: $(BUILD)/biotwave $(BUILD)/kernel-bench
+	$(PYTHON) -m benchmarks.run --build $(BUILD) $(BENCH_FLAGS)
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(patsubst %.o,%.d,$(call objects,$(ALL_SOURCES)))

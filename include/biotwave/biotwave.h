@@ -1,0 +1,43 @@
+/* biotwave: waves in fluid-saturated rock.
+ *
+ * A job holds one case file and the ranks that work on it. MPI must be running. Every function
+ * that returns a bw_status is collective, and takes the same arguments on every rank. */
+#ifndef BIOTWAVE_BIOTWAVE_H
+#define BIOTWAVE_BIOTWAVE_H
+
+#include <biotwave/status.h>
+#include <mpi.h>
+#include <stdbool.h>
+
+#define BW_VERSION "0.1.0"
+
+typedef struct bw_job bw_job;
+
+/* NULL when memory is short. The communicator must outlive the job. */
+bw_job *bw_job_create(MPI_Comm communicator);
+void bw_job_destroy(bw_job *job);
+
+/* Reads a case file, in place of any read before. */
+bw_status bw_job_load(bw_job *job, const char *path);
+
+/* Applies "dotted.path=YAML value" to the loaded case. */
+bw_status bw_job_set(bw_job *job, const char *assignment);
+
+/* Validates the case and describes it on rank 0's standard output. */
+bw_status bw_job_check(bw_job *job, bool json);
+
+/* Prints each material's wave speeds and Q as CSV, at the given frequencies in Hz or, with none,
+ * at the sources' own. */
+bw_status bw_job_print_materials(bw_job *job, const double *frequencies, int count);
+
+/* Solves the case and writes its results. Earlier results are replaced only with `force`. */
+bw_status bw_job_run(bw_job *job, const char *directory, bool force);
+
+/* Why the last call failed. */
+const char *bw_job_message(const bw_job *job);
+
+/* Whether every rank knows of the last failure. Only a rank that runs out of memory can fail
+ * alone; the others may then be waiting for it, and the caller should use MPI_Abort. */
+bool bw_job_failure_is_shared(const bw_job *job);
+
+#endif

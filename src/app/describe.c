@@ -1,0 +1,147 @@
+/* What `check` prints, and a run before it starts. */
+#include "app/study.h"
+#include "physics/waves.h"
+
+#include <biotwave/biotwave.h>
+#include <inttypes.h>
+#include <math.h>
+
+/* Below this Q a wave dies within a wavelength: it diffuses, and needs no resolving. */
+#define LEAST_Q_OF_A_WAVE 2.0
+
+typedef struct {
+    bw_wave wave;
+    double points; /* per wavelength at the dominant frequency, in the largest cell */
+} resolved_wave;
+
+/* A case without sources is described at 1 Hz. */
+static double frequency_of(const bw_case *input) {
+    return input->source_count ? bw_dominant_frequency(input) : 1;
+}
+
+static resolved_wave resolve(const bw_study *study, int material, bw_wave_kind kind) {
+    bw_wave waves[BW_WAVE_KINDS];
+    const double frequency = frequency_of(&study->input);
+    bw_plane_waves(&study->input.materials[material].material, frequency, waves);
+    waves[kind].exists &=
+        bw_motion_carries(study->input.motion, kind) && study->model.material_cells[material] > 0;
+    const double spacing = study->model.largest_cell_size[material] / study->plan.points_per_cell;
+    return (resolved_wave){waves[kind],
+                           study->plan.state ? waves[kind].speed / frequency / spacing : NAN};
+}
+
+static void describe_material(const bw_study *study, int m) {
+    const bw_context *context = study->model.team->context;
+    const bw_named_material *named = &study->input.materials[m];
+    bw_say(context, "material %s: %.0f cells; at %.4g Hz", named->node->key,
+           study->model.material_cells[m], frequency_of(&study->input));
+    resolved_wave coarsest = {.points = study->plan.points_wanted};
+    const char *coarsest_name = NULL;
+    for (bw_wave_kind kind = 0; kind < BW_WAVE_KINDS; kind++) {
+        const resolved_wave r = resolve(study, m, kind);
+        if (!r.wave.exists)
+            continue;
+        const bool diffuses = fabs(r.wave.q) < LEAST_Q_OF_A_WAVE;
+        bw_phrase line = {""};
+        bw_append(&line, "  %-6s %8.5g m/s, Q %.3g", bw_wave_name(&named->material, kind),
+                  r.wave.speed, r.wave.q);
+        if (diffuses)
+            bw_append(&line, ", diffusive");
+        else if (study->plan.state)
+            bw_append(&line, ", %.3g points per wavelength", r.points);
+        bw_say(context, "%s", line.text);
+        if (!diffuses && r.points < coarsest.points) {
+            coarsest = r;
+            coarsest_name = bw_wave_name(&named->material, kind);
+        }
+    }
+    if (coarsest_name)
+        bw_warn(
+            context,
+            "the %s wave in '%s' has %.2g points per wavelength, so it will be distorted; cells "
+            "of %.3g m would give it %g",
+            coarsest_name, named->node->key, coarsest.points,
+            study->model.largest_cell_size[m] * coarsest.points / study->plan.points_wanted,
+            study->plan.points_wanted);
+}
+
+void bw_study_describe(const bw_study *study) {
+    const bw_team *team = study->model.team;
+    const bw_mesh_summary *whole = &study->model.mesh.whole;
+    const bw_case *input = &study->input;
+    bw_phrase cells = {""};
+    for (bw_shape shape = 0; shape < BW_SHAPES; shape++)
+        if (whole->cells_of_shape[shape])
+            bw_append(&cells, "%" PRId64 " %s, ", whole->cells_of_shape[shape],
+                      bw_shapes[shape].plural);
+    bw_say(team->context, "mesh: %dD, %sfrom %s to %s m", whole->dimension, cells.text,
+           bw_phrase_point(whole->min, whole->dimension).text,
+           bw_phrase_point(whole->max, whole->dimension).text);
+    for (int m = 0; m < input->material_count; m++)
+        if (study->model.material_cells[m] > 0)
+            describe_material(study, m);
+    if (!study->plan.state) {
+        bw_warn(team->context, "the case cannot run yet: %s", study->obstacle.text);
+        return;
+    }
+    bw_say(team->context, "sources: %d; receivers: %d, with %d samples; snapshots: %d",
+           input->source_count, input->receiver_count, input->record.samples,
+           input->record.snapshot_count);
+    bw_say(team->context, "solver: %s", study->plan.description.text);
+    bw_say(team->context, "memory: about %.3g GB on %d rank%s, and %.3g GB on the largest",
+           1e-9 * study->memory, team->size, team->size > 1 ? "s" : "",
+           1e-9 * study->memory_of_largest_rank);
+    if (input->receiver_count && input->record.interval * bw_highest_frequency(input) > 0.6)
+        bw_warn(team->context, "%s: the traces will be aliased; the wavelets need at most %.3g s",
+                bw_node_place(bw_optional(input->record.node, "interval")).text,
+                0.5 / bw_highest_frequency(input));
+}
+
+static void report_material(const bw_study *study, int m, bw_json *json) {
+    const bw_named_material *named = &study->input.materials[m];
+    bw_json_open(json, named->node->key, '{');
+    bw_json_number(json, "cells", study->model.material_cells[m]);
+    bw_json_number(json, "frequency", frequency_of(&study->input));
+    for (bw_wave_kind kind = 0; kind < BW_WAVE_KINDS; kind++) {
+        const resolved_wave r = resolve(study, m, kind);
+        if (!r.wave.exists)
+            continue;
+        bw_json_open(json, bw_wave_name(&named->material, kind), '{');
+        bw_json_number(json, "speed", r.wave.speed);
+        bw_json_number(json, "q", r.wave.q);
+        bw_json_number(json, "points_per_wavelength", r.points);
+        bw_json_close(json, '}');
+    }
+    bw_json_close(json, '}');
+}
+
+void bw_study_report(const bw_study *study, bw_json *json) {
+    const bw_mesh_summary *whole = &study->model.mesh.whole;
+    bw_json_text(json, "version", BW_VERSION);
+    bw_json_number(json, "ranks", study->model.team->size);
+    bw_json_number(json, "dimension", whole->dimension);
+    bw_json_number(json, "cells", (double)whole->cells);
+    bw_json_number(json, "vertices", (double)whole->vertices);
+    bw_json_number(json, "volume", whole->volume);
+    bw_json_numbers(json, "min", whole->min, whole->dimension);
+    bw_json_numbers(json, "max", whole->max, whole->dimension);
+    bw_json_open(json, "shapes", '{');
+    for (bw_shape shape = 0; shape < BW_SHAPES; shape++)
+        if (whole->cells_of_shape[shape])
+            bw_json_number(json, bw_shapes[shape].name, (double)whole->cells_of_shape[shape]);
+    bw_json_close(json, '}');
+    bw_json_open(json, "materials", '{');
+    for (int m = 0; m < study->input.material_count; m++)
+        report_material(study, m, json);
+    bw_json_close(json, '}');
+    bw_json_number(json, "sources", study->input.source_count);
+    bw_json_number(json, "receivers", study->input.receiver_count);
+    bw_json_number(json, "samples", study->input.record.samples);
+    bw_json_flag(json, "can_run", study->plan.state != NULL);
+    if (!study->plan.state) {
+        bw_json_text(json, "obstacle", study->obstacle.text);
+        return;
+    }
+    bw_json_number(json, "expected_memory", study->memory);
+    study->solver->report(study->plan.state, json);
+}

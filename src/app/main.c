@@ -1,0 +1,66 @@
+#include "app/arguments.h"
+#include "base/memory.h"
+
+#include <biotwave/biotwave.h>
+#include <hdf5.h>
+#include <signal.h>
+#include <time.h>
+
+static bw_status carry_out(bw_job *job, const bw_arguments *arguments) {
+    BW_TRY(bw_job_load(job, arguments->case_path));
+    for (int k = 0; k < arguments->setting_count; k++)
+        BW_TRY(bw_job_set(job, arguments->settings[k]));
+    if (arguments->command == BW_RUN)
+        return bw_job_run(job, arguments->directory, arguments->force);
+    if (arguments->command == BW_CHECK)
+        return bw_job_check(job, arguments->json);
+    return bw_job_print_materials(job, arguments->frequencies, arguments->frequency_count);
+}
+
+static void complain(const char *message) {
+    fprintf(stderr, "biotwave: %s\n", message);
+}
+
+/* For a failure that other ranks may not know of. Higher ranks wait a little, so that when many
+ * fail alike the lowest one's abort ends them before they repeat its message. */
+static void abort_all(int rank, bw_status status, const char *message) {
+    nanosleep(&(struct timespec){.tv_sec = rank < 3 ? 2 * rank : 6}, NULL);
+    complain(message);
+    MPI_Abort(MPI_COMM_WORLD, (int)status);
+}
+
+static bw_status run_job(int rank, const bw_arguments *arguments) {
+    bw_job *job = bw_job_create(MPI_COMM_WORLD);
+    if (!job) {
+        abort_all(rank, BW_NO_RESOURCE, "out of memory");
+        return BW_NO_RESOURCE;
+    }
+    const bw_status status = carry_out(job, arguments);
+    if (status != BW_OK && !bw_job_failure_is_shared(job))
+        abort_all(rank, status, bw_job_message(job));
+    if (status != BW_OK && rank == 0)
+        complain(bw_job_message(job));
+    bw_job_destroy(job);
+    return status;
+}
+
+int main(int argc, char **argv) {
+    bw_context context = {0};
+    bw_arguments arguments;
+    int rank;
+    /* HDF5's own clean-up crashes on a file that a full disk kept it from closing. */
+    H5dont_atexit();
+    MPI_Init(&argc, &argv);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    signal(SIGXFSZ, SIG_IGN);
+    bw_status status = bw_parse_arguments(&context, argc, argv, &arguments);
+    if (status == BW_OK && arguments.command < BW_HELP)
+        status = run_job(rank, &arguments);
+    else if (status == BW_OK && rank == 0)
+        fputs(arguments.command == BW_HELP ? bw_usage : "biotwave " BW_VERSION "\n", stdout);
+    else if (rank == 0)
+        complain(context.message);
+    bw_release_since(&context, 0);
+    MPI_Finalize();
+    return (int)status;
+}

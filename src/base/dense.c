@@ -1,0 +1,73 @@
+#include "base/dense.h"
+
+#include <math.h>
+
+void zgesv_(const int *n, const int *count, double complex *a, const int *lda, int *pivots,
+            double complex *b, const int *ldb, int *info);
+void openblas_set_num_threads(int threads) __attribute__((weak));
+
+void bw_use_serial_blas(void) {
+    if (openblas_set_num_threads)
+        openblas_set_num_threads(1);
+}
+
+bool bw_solve_symmetric(int n, int stride, double complex *matrix, int count,
+                        double complex *sides) {
+    /* In tight rock the fluid's rows are 1e12 times the solid's, which would mislead pivoting. */
+    double scale[BW_DENSE_MAX];
+    for (int i = 0; i < n; i++) {
+        const double size =
+            fabs(creal(matrix[i * stride + i])) + fabs(cimag(matrix[i * stride + i]));
+        scale[i] = size > 0 ? 1 / sqrt(size) : 1;
+    }
+    for (int i = 0; i < n; i++)
+        for (int j = 0; j < n; j++)
+            matrix[i * stride + j] *= scale[i] * scale[j];
+    for (int k = 0; k < count; k++)
+        for (int j = 0; j < n; j++)
+            sides[k * stride + j] *= scale[j];
+    int pivots[BW_DENSE_MAX], info = 0;
+    zgesv_(&n, &count, matrix, &stride, pivots, sides, &stride, &info);
+    for (int k = 0; k < count; k++)
+        for (int j = 0; j < n; j++)
+            sides[k * stride + j] *= scale[j];
+    return info == 0;
+}
+
+void bw_factor_symmetric(int n, int stride, double complex *matrix) {
+    for (int j = 0; j < n; j++) {
+        for (int i = j; i < n; i++)
+            for (int k = 0; k < j; k++)
+                matrix[i * stride + j] -= matrix[i * stride + k] * matrix[j * stride + k];
+        const double complex root = csqrt(matrix[j * stride + j]), inverse = 1 / root;
+        matrix[j * stride + j] = root;
+        for (int i = j + 1; i < n; i++) {
+            matrix[i * stride + j] *= inverse;
+            matrix[j * stride + i] = 0;
+        }
+    }
+}
+
+int bw_solve_nested(int n, double *matrix, double *side, double threshold) {
+    double diagonal[BW_DENSE_MAX];
+    bool kept[BW_DENSE_MAX];
+    int count = 0;
+    for (int j = 0; j < n; j++)
+        diagonal[j] = matrix[j * n + j];
+    for (int j = 0; j < n; j++) {
+        kept[j] = matrix[j * n + j] > threshold * fmax(diagonal[j], threshold * diagonal[0]);
+        count += kept[j];
+        for (int i = j + 1; i < n && kept[j]; i++) {
+            const double factor = matrix[i * n + j] / matrix[j * n + j];
+            for (int k = j; k < n; k++)
+                matrix[i * n + k] -= factor * matrix[j * n + k];
+            side[i] -= factor * side[j];
+        }
+    }
+    for (int j = n; j-- > 0;) {
+        for (int k = j + 1; k < n; k++)
+            side[j] -= matrix[j * n + k] * side[k];
+        side[j] = kept[j] ? side[j] / matrix[j * n + j] : 0;
+    }
+    return count;
+}

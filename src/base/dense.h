@@ -1,0 +1,27 @@
+/* Small dense matrices. */
+#ifndef BW_BASE_DENSE_H
+#define BW_BASE_DENSE_H
+
+#include <complex.h>
+#include <stdbool.h>
+
+enum { BW_DENSE_MAX = 64 };
+
+/* Solves A x = b for a symmetric (not Hermitian) A of order n <= BW_DENSE_MAX, which is destroyed.
+ * Each of the `count` rows of `sides` is a b, and becomes its x. Rows of both arrays lie `stride`
+ * apart. False if A is singular. */
+bool bw_solve_symmetric(int n, int stride, double complex *matrix, int count,
+                        double complex *sides);
+
+/* Replaces a symmetric A by the lower triangular L with L L^T = A. Some multiple of A must have a
+ * positive definite real part, since there is no pivoting. */
+void bw_factor_symmetric(int n, int stride, double complex *matrix);
+
+/* Solves the normal equations A x = b of a fit in place, leaving out each unknown that those
+ * before it explain to within `threshold` of its diagonal entry. Returns how many were kept. */
+int bw_solve_nested(int n, double *matrix, double *side, double threshold);
+
+/* One rank has one core, so the BLAS must not start threads of its own. */
+void bw_use_serial_blas(void);
+
+#endif

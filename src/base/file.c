@@ -1,0 +1,112 @@
+#include "base/file.h"
+
+#include "base/memory.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <string.h>
+#include <sys/stat.h>
+
+/* Converts to UTF-8, and returns how many bytes of the input were valid. */
+static size_t convert(const char *encoding, const char *input, size_t size, bw_file *output) {
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        return 0;
+    char *from = (char *)input, spare[256];
+    size_t left = size;
+    for (bool more = true; more;) {
+        char *to = output ? output->bytes : spare;
+        size_t room = output ? output->size : sizeof spare;
+        more =
+            iconv(converter, &from, &left, &to, &room) == (size_t)-1 && errno == E2BIG && !output;
+        if (output)
+            output->size -= room;
+    }
+    iconv_close(converter);
+    return size - left;
+}
+
+bool bw_is_utf8(const char *text) {
+    return convert("UTF-8", text, strlen(text), NULL) == strlen(text);
+}
+
+static const char *wide_encoding(const bw_file *file) {
+    const unsigned char *head = (const unsigned char *)file->bytes;
+    if (file->size < 4)
+        return NULL;
+    if ((head[0] == 0xff && head[1] == 0xfe) || (head[0] && !head[1] && head[2] && !head[3]))
+        return "UTF-16LE";
+    if ((head[0] == 0xfe && head[1] == 0xff) || (!head[0] && head[1] && !head[2] && head[3]))
+        return "UTF-16BE";
+    return NULL;
+}
+
+static bw_status decode(bw_context *context, const char *path, bw_file *file) {
+    const char *encoding = wide_encoding(file);
+    if (encoding) {
+        bw_file narrow = {.size = 2 * file->size};
+        BW_NEW(context, narrow.bytes, narrow.size + 1);
+        if (convert(encoding, file->bytes, file->size, &narrow) != file->size)
+            return BW_FAIL(context, BW_BAD_INPUT, "%s: broken UTF-16 text; save it as UTF-8", path);
+        bw_free(context, file->bytes);
+        *file = narrow;
+    }
+    while (!strncmp(file->bytes, "\xef\xbb\xbf", 3)) {
+        file->size -= 3;
+        memmove(file->bytes, file->bytes + 3, file->size + 1);
+    }
+    return BW_OK;
+}
+
+/* Reads to the end without trusting the reported size, which a pipe does not have. */
+static bw_status slurp(bw_context *context, const char *path, FILE *stream, size_t limit,
+                       bw_file *file) {
+    struct stat facts;
+    size_t room = fstat(fileno(stream), &facts) ? 1 : (size_t)facts.st_size + 1;
+    for (*file = (bw_file){0}; room - 1 <= limit && file->size <= limit; room = 1 << 16) {
+        if (file->bytes)
+            BW_GROW(context, file->bytes, file->size + room);
+        else
+            BW_NEW(context, file->bytes, room + 1);
+        file->size += fread(file->bytes + file->size, 1, room, stream);
+        if (ferror(stream))
+            return BW_FAIL(context, BW_BAD_INPUT, "%s: cannot be read: %s", path, strerror(errno));
+        if (feof(stream) && file->size <= limit)
+            return BW_OK;
+    }
+    return BW_FAIL(
+        context, BW_BAD_INPUT,
+        "%s: larger than the %zu MiB allowed for this kind of file; is it the right one?", path,
+        limit >> 20);
+}
+
+bw_status bw_read_file(bw_context *context, const char *path, size_t limit, bw_file *file) {
+    FILE *stream = fopen(path, "rb");
+    if (!stream)
+        return BW_FAIL(context, BW_BAD_INPUT, "%s: cannot be opened: %s; check the path", path,
+                       strerror(errno));
+    const bw_status status = slurp(context, path, stream, limit, file);
+    fclose(stream);
+    BW_TRY(status);
+    return decode(context, path, file);
+}
+
+bw_status bw_read_text(bw_context *context, const char *path, size_t limit, bw_file *file) {
+    BW_TRY(bw_read_file(context, path, limit, file));
+    const size_t valid = convert("UTF-8", file->bytes, strlen(file->bytes), NULL);
+    size_t kept = 0;
+    int line = 1;
+    for (size_t at = 0; at < valid; at++) {
+        if (file->bytes[at] == '\r' && file->bytes[at + 1] == '\n')
+            continue;
+        file->bytes[kept] = (char)(file->bytes[at] == '\r' ? '\n' : file->bytes[at]);
+        line += file->bytes[kept++] == '\n';
+    }
+    if (valid < file->size)
+        return BW_FAIL(context, BW_BAD_INPUT,
+                       "%s:%d: byte 0x%02x is not UTF-8 text; save the file as text in UTF-8", path,
+                       line, (unsigned char)file->bytes[valid]);
+    file->bytes[kept] = 0;
+    file->size = kept;
+    return BW_OK;
+}

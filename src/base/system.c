@@ -1,0 +1,67 @@
+#include "base/system.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <time.h>
+
+double bw_seconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+double bw_peak_memory(void) {
+    struct rusage usage;
+    return getrusage(RUSAGE_SELF, &usage) ? 0 : 1024.0 * (double)usage.ru_maxrss;
+}
+
+double bw_available_memory(void) {
+    static const char key[] = "MemAvailable:";
+    double bytes = INFINITY;
+    FILE *file = fopen("/proc/meminfo", "r");
+    if (!file)
+        return bytes;
+    for (char line[256]; fgets(line, sizeof line, file);)
+        if (!strncmp(line, key, strlen(key)))
+            bytes = 1024 * strtod(line + strlen(key), NULL);
+    fclose(file);
+    return bytes;
+}
+
+#if defined(__SSE2__)
+#include <xmmintrin.h>
+#define FLUSH_BITS 0x8040U
+static uint64_t float_mode(void) {
+    return _mm_getcsr();
+}
+void bw_restore_subnormals(uint64_t mode) {
+    _mm_setcsr((unsigned)mode);
+}
+#elif defined(__aarch64__)
+#define FLUSH_BITS (1U << 24)
+static uint64_t float_mode(void) {
+    uint64_t mode;
+    __asm__ volatile("mrs %0, fpcr" : "=r"(mode));
+    return mode;
+}
+void bw_restore_subnormals(uint64_t mode) {
+    __asm__ volatile("msr fpcr, %0" : : "r"(mode));
+}
+#else
+#define FLUSH_BITS 0U
+static uint64_t float_mode(void) {
+    return 0;
+}
+void bw_restore_subnormals(uint64_t mode) {
+    (void)mode;
+}
+#endif
+
+uint64_t bw_flush_subnormals(void) {
+    const uint64_t mode = float_mode();
+    bw_restore_subnormals(mode | FLUSH_BITS);
+    return mode;
+}

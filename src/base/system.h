@@ -1,0 +1,16 @@
+/* The clock, the memory and the floating-point mode of this process. */
+#ifndef BW_BASE_SYSTEM_H
+#define BW_BASE_SYSTEM_H
+
+#include <stdint.h>
+
+double bw_seconds(void);
+double bw_peak_memory(void);      /* bytes resident, at most, so far */
+double bw_available_memory(void); /* bytes this node can still give; infinite if unknown */
+
+/* Treats subnormal numbers as zero, and returns the mode to restore. The tail ahead of a wave
+ * front passes through them, and they cost a hundred times a normal operation. */
+uint64_t bw_flush_subnormals(void);
+void bw_restore_subnormals(uint64_t mode);
+
+#endif

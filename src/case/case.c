@@ -1,0 +1,60 @@
+#include "base/memory.h"
+#include "case/sections.h"
+
+bw_status bw_case_read(const bw_team *team, const bw_node *tree, bw_case *input) {
+    bw_context *context = team->context;
+    *input = (bw_case){0};
+    BW_NEW(context, input->root, 1);
+    BW_TRY(bw_node_copy(context, input->root, tree));
+    if (!bw_as_mapping(context, input->root,
+                       "mesh motion materials regions boundaries sources receivers record solver",
+                       "fractures shots"))
+        return context->status;
+    /* A file may be visible from some nodes only. */
+    BW_TRY(bw_agree(team, bw_read_mesh_section(context, input)));
+    input->motion.anti_plane =
+        bw_as_choice(context, bw_defaulted(context, input->root, "motion", "in-plane"),
+                     "in-plane anti-plane", NULL);
+    BW_TRY(bw_read_materials(context, input));
+    BW_TRY(bw_read_regions(context, input));
+    BW_TRY(bw_read_boundaries(context, input));
+    BW_TRY(bw_read_sources(context, input));
+    BW_TRY(bw_read_receivers(team, input));
+    BW_TRY(bw_read_record(context, input));
+    return bw_read_solver(context, input);
+}
+
+static void expect_coordinates(bw_context *context, const bw_tuple *tuple, int dimension) {
+    if (tuple->node && tuple->count != dimension)
+        bw_refuse(context, tuple->node, "the mesh is %dD, so give %d coordinate%s here, not %d",
+                  dimension, dimension, dimension > 1 ? "s" : "", tuple->count);
+}
+
+bw_status bw_case_set_dimension(bw_context *context, bw_case *input, int dimension) {
+    input->motion.dimension = dimension;
+    if (input->motion.anti_plane && dimension == 3)
+        return BW_REFUSE(context, bw_optional(input->root, "motion"),
+                         "anti-plane motion needs a 1D or 2D mesh; a 3D model has all components, "
+                         "so remove the key");
+    for (int r = 0; r < input->region_count; r++) {
+        expect_coordinates(context, &input->regions[r].min, dimension);
+        expect_coordinates(context, &input->regions[r].max, dimension);
+    }
+    for (int s = 0; s < input->source_count; s++) {
+        expect_coordinates(context, &input->sources[s].site.position, dimension);
+        BW_TRY(bw_fit_source(context, input->motion, &input->sources[s]));
+    }
+    for (bw_index r = 0; r < input->receiver_count; r++)
+        expect_coordinates(context, &input->receivers[r].position, dimension);
+    return context->status;
+}
+
+const char *bw_case_lacks(const bw_case *input) {
+    if (!input->source_count)
+        return "it has no source; add 'sources'";
+    if (!input->record.node)
+        return "it does not say how long to record; add 'record', with a duration and an interval";
+    if (!input->receiver_count && !input->record.snapshot_count)
+        return "it records nothing; add 'receivers' or 'record.snapshots'";
+    return NULL;
+}

@@ -1,0 +1,111 @@
+/* The sections that lay out the model: mesh, regions and boundaries. */
+#include "base/memory.h"
+#include "case/sections.h"
+
+#include <math.h>
+
+static void expect_above(bw_context *context, const bw_tuple *min, const bw_tuple *max) {
+    if (max->count != min->count)
+        bw_refuse(context, max->node, "has %d numbers, but 'min' has %d; give one per axis in both",
+                  max->count, min->count);
+    for (int i = 0; i < min->count; i++)
+        if (!(max->x[i] > min->x[i]))
+            bw_refuse(context, max->node, "must be above 'min' on every axis, but %c is %g to %g",
+                      'x' + i, min->x[i], max->x[i]);
+}
+
+static bw_status read_box(bw_context *context, bw_node *node, bw_box *box) {
+    static const bw_shape tensor[] = {BW_SEGMENT, BW_QUADRILATERAL, BW_HEXAHEDRON};
+    node = bw_as_mapping(context, node, "min max cells shape", NULL);
+    const bw_tuple min = bw_as_tuple(context, bw_required(context, node, "min"));
+    const bw_tuple max = bw_as_tuple(context, bw_required(context, node, "max"));
+    const bw_tuple cells = bw_as_tuple(context, bw_required(context, node, "cells"));
+    BW_TRY(context->status);
+    expect_above(context, &min, &max);
+    if (cells.count != min.count || !cells.count)
+        return BW_REFUSE(context, cells.node, "give one count per axis, as many as 'min' has (%d)",
+                         min.count);
+    const bw_node *count = cells.node->first;
+    for (int i = 0; i < cells.count; i++, count = count->next) {
+        box->min[i] = min.x[i];
+        box->max[i] = max.x[i];
+        box->cells[i] = bw_as_count(context, count);
+        if (max.x[i] - min.x[i] < 1e-11 * box->cells[i] * fabs(max.x[i]))
+            bw_refuse(context, count,
+                      "these cells are too small for their coordinates' digits; "
+                      "move the origin nearer to the box");
+    }
+    const bw_node *shape =
+        bw_defaulted(context, node, "shape", bw_shapes[tensor[min.count - 1]].name);
+    box->shape = (bw_shape)bw_as_choice(
+        context, shape, "segment triangle quadrilateral tetrahedron hexahedron", NULL);
+    BW_TRY(context->status);
+    if (bw_shapes[box->shape].dimension != min.count)
+        return BW_REFUSE(context, shape,
+                         "a %s is %dD but the box is %dD; remove the key, or use %s", shape->text,
+                         bw_shapes[box->shape].dimension, min.count,
+                         bw_shapes[tensor[min.count - 1]].name);
+    if (bw_box_cell_count(box) > BW_MAX_WHOLE_CELLS)
+        return BW_REFUSE(context, cells.node, "%.3g cells are more than the limit of %d; use fewer",
+                         bw_box_cell_count(box), BW_MAX_WHOLE_CELLS);
+    return BW_OK;
+}
+
+bw_status bw_read_mesh_section(bw_context *context, bw_case *input) {
+    bw_node *node =
+        bw_as_mapping(context, bw_required(context, input->root, "mesh"), "box file scale", NULL);
+    BW_TRY(context->status);
+    bw_node *box = bw_optional(node, "box"), *file = bw_optional(node, "file");
+    input->mesh.node = node;
+    if (!box == !file)
+        return BW_REFUSE(context, node, "give either 'box' or 'file', and not both");
+    if (box) {
+        bw_forbid(context, node, "scale", "on a box, which is given in metres");
+        return read_box(context, box, &input->mesh.box);
+    }
+    input->mesh.file = bw_as_path(context, file);
+    input->mesh.scale = bw_number_or(context, node, "scale", BW_POSITIVE, 1);
+    return context->status;
+}
+
+bw_status bw_read_regions(bw_context *context, bw_case *input) {
+    for (bw_node *entry = bw_as_list(context, bw_optional(input->root, "regions")); entry;
+         entry = entry->next) {
+        const bw_node *node = bw_as_mapping(context, entry, "material inside group", NULL);
+        const bw_node *inside =
+            bw_as_mapping(context, bw_optional(node, "inside"), "min max", NULL);
+        bw_region region = {.node = node, .group = bw_optional(node, "group")};
+        bw_as_text(context, region.group);
+        region.material = bw_as_material(context, input, bw_required(context, node, "material"));
+        region.min = bw_as_tuple(context, bw_required(context, inside, "min"));
+        region.max = bw_as_tuple(context, bw_required(context, inside, "max"));
+        BW_TRY(context->status);
+        expect_above(context, &region.min, &region.max);
+        BW_GROW(context, input->regions, input->region_count);
+        input->regions[input->region_count++] = region;
+    }
+    return context->status;
+}
+
+static bw_boundary read_boundary(bw_context *context, bw_node *node) {
+    const bw_node *type = node->kind == BW_MAPPING ? bw_required(context, node, "type") : node;
+    const int kind = bw_as_choice(context, type, "absorbing free rigid", "periodic pml");
+    if (type != node)
+        bw_as_mapping(context, node, "type", NULL);
+    return (bw_boundary)kind;
+}
+
+bw_status bw_read_boundaries(bw_context *context, bw_case *input) {
+    bw_node *section =
+        bw_as_mapping(context, bw_defaulted(context, input->root, "boundaries", "{}"), NULL, NULL);
+    const bw_node *fallback = bw_defaulted(context, section, "default", "absorbing");
+    BW_TRY(context->status);
+    BW_NEW(context, input->boundaries, section->count);
+    for (bw_node *node = section->first; node; node = node->next)
+        if (node == fallback)
+            input->default_boundary = read_boundary(context, node);
+        else if (node->kind != BW_NOTHING)
+            input->boundaries[input->boundary_count++] =
+                (bw_boundary_rule){node, read_boundary(context, node)};
+    return context->status;
+}

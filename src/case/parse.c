@@ -1,0 +1,190 @@
+#include "base/memory.h"
+#include "case/syntax.h"
+
+#include <string.h>
+#include <yaml.h>
+
+typedef struct {
+    const char *name;
+    const bw_node *node;
+} anchor;
+
+typedef struct {
+    bw_context *context;
+    yaml_parser_t parser;
+    yaml_event_t event;
+    const bw_node *root;
+    bool numbered;
+    int values, anchor_count;
+    anchor *anchors;
+} parsing;
+
+static int line_at(const parsing *p, yaml_mark_t mark) {
+    return p->numbered ? (int)mark.line + 1 : 0;
+}
+
+static bw_status advance(parsing *p) {
+    yaml_event_delete(&p->event);
+    if (yaml_parser_parse(&p->parser, &p->event))
+        return BW_OK;
+    const yaml_parser_t *failed = &p->parser;
+    bw_node place = *p->root;
+    bw_phrase where = bw_node_place(p->root), within = {""};
+    if (p->numbered) {
+        place.line = failed->error == YAML_READER_ERROR ? 0 : line_at(p, failed->problem_mark);
+        where = bw_node_place(&place);
+    }
+    if (failed->context && p->numbered)
+        bw_append(&within, " %s from line %d", failed->context, line_at(p, failed->context_mark));
+    return BW_FAIL(p->context, BW_BAD_INPUT,
+                   "%s: not valid YAML: %s%s; check the brackets, quotes and colons, and indent "
+                   "with spaces",
+                   where.text, failed->problem ? failed->problem : "out of memory", within.text);
+}
+
+static bw_status count_values(parsing *p, const bw_node *place, const bw_node *node, int depth) {
+    if (depth > BW_CASE_DEPTH)
+        return BW_REFUSE(p->context, place, "nested more than %d deep; check the brackets",
+                         BW_CASE_DEPTH);
+    if (++p->values > BW_CASE_VALUES)
+        return BW_REFUSE(p->context, place,
+                         "the case has more than %d values, with its aliases expanded; put long "
+                         "lists of receivers in a file",
+                         BW_CASE_VALUES);
+    for (const bw_node *child = node->first; child; child = child->next)
+        BW_TRY(count_values(p, place, child, depth + 1));
+    return BW_OK;
+}
+
+static bw_status expand_alias(parsing *p, bw_node *node, int depth) {
+    const char *name = (const char *)p->event.data.alias.anchor;
+    for (int k = p->anchor_count; k-- > 0;)
+        if (!strcmp(p->anchors[k].name, name)) {
+            BW_TRY(count_values(p, node, p->anchors[k].node, depth));
+            return bw_node_copy(p->context, node, p->anchors[k].node);
+        }
+    return BW_REFUSE(p->context, node, "no value is marked &%s before this alias", name);
+}
+
+static bw_status take_text(parsing *p, const yaml_char_t *text, const char **copy) {
+    *copy = text ? bw_copy_text(p->context, (const char *)text) : NULL;
+    return text && !*copy ? BW_NO_RESOURCE : BW_OK;
+}
+
+static bw_status parse_scalar(parsing *p, bw_node *node) {
+    BW_TRY(take_text(p, p->event.data.scalar.value, &node->text));
+    node->quoted = p->event.data.scalar.style != YAML_PLAIN_SCALAR_STYLE;
+    const bool empty = !*node->text || !strcmp(node->text, "~") || !strcmp(node->text, "null");
+    node->kind = empty && !node->quoted ? BW_NOTHING : BW_SCALAR;
+    return BW_OK;
+}
+
+static bw_status merge_from(parsing *p, bw_node *mapping, const bw_node *source) {
+    if (source->kind == BW_SCALAR || source->kind == BW_NOTHING)
+        return BW_REFUSE(p->context, mapping, "'<<' takes a mapping, such as the alias *sand");
+    for (const bw_node *child = source->first; child; child = child->next)
+        if (source->kind == BW_LIST) {
+            BW_TRY(merge_from(p, mapping, child));
+        } else if (!bw_node_child(mapping, child->key)) {
+            bw_node *copy = bw_node_add(p->context, mapping, child->key, child->kind);
+            BW_TRY(copy ? bw_node_copy(p->context, copy, child) : BW_NO_RESOURCE);
+        }
+    return BW_OK;
+}
+
+static bw_status parse_value(parsing *p, bw_node *node, int depth);
+
+static bw_status parse_mapping(parsing *p, bw_node *node, int depth) {
+    bw_node *merged = NULL;
+    node->kind = BW_MAPPING;
+    for (;;) {
+        BW_TRY(advance(p));
+        if (p->event.type == YAML_MAPPING_END_EVENT)
+            return merged ? merge_from(p, node, merged) : BW_OK;
+        if (p->event.type != YAML_SCALAR_EVENT || node->count == BW_CASE_KEYS)
+            return BW_REFUSE(p->context, node, "keys must be plain words, and at most %d of them",
+                             BW_CASE_KEYS);
+        const char *key;
+        BW_TRY(take_text(p, p->event.data.scalar.value, &key));
+        const bw_node *earlier = bw_node_child(node, key);
+        bw_node *child;
+        if (!strcmp(key, "<<") && !merged) {
+            BW_NEW(p->context, child, 1);
+            *child = (bw_node){.file = node->file};
+            merged = child;
+        } else if (!(child = bw_node_add(p->context, node, key, BW_NOTHING))) {
+            return BW_NO_RESOURCE;
+        }
+        child->line = line_at(p, p->event.start_mark);
+        if (earlier)
+            return BW_REFUSE(p->context, child, "given twice, first on line %d; remove one",
+                             earlier->line);
+        BW_TRY(advance(p));
+        BW_TRY(parse_value(p, child, depth + 1));
+    }
+}
+
+static bw_status parse_list(parsing *p, bw_node *node, int depth) {
+    node->kind = BW_LIST;
+    for (;;) {
+        BW_TRY(advance(p));
+        if (p->event.type == YAML_SEQUENCE_END_EVENT)
+            return BW_OK;
+        bw_node *child = bw_node_add(p->context, node, NULL, BW_NOTHING);
+        if (!child)
+            return BW_NO_RESOURCE;
+        child->line = line_at(p, p->event.start_mark);
+        BW_TRY(parse_value(p, child, depth + 1));
+    }
+}
+
+/* An anchor is entered once its value is complete, so no alias can refer to its own parent. */
+static bw_status parse_value(parsing *p, bw_node *node, int depth) {
+    const char *name;
+    BW_TRY(count_values(p, node, node, depth));
+    if (p->event.type == YAML_ALIAS_EVENT)
+        return expand_alias(p, node, depth);
+    if (p->event.type == YAML_SCALAR_EVENT) {
+        BW_TRY(take_text(p, p->event.data.scalar.anchor, &name));
+        BW_TRY(parse_scalar(p, node));
+    } else if (p->event.type == YAML_SEQUENCE_START_EVENT) {
+        BW_TRY(take_text(p, p->event.data.sequence_start.anchor, &name));
+        BW_TRY(parse_list(p, node, depth));
+    } else {
+        BW_TRY(take_text(p, p->event.data.mapping_start.anchor, &name));
+        BW_TRY(parse_mapping(p, node, depth));
+    }
+    if (name && p->anchor_count == BW_CASE_KEYS)
+        return BW_REFUSE(p->context, node, "more than %d anchors; use fewer", BW_CASE_KEYS);
+    if (name) {
+        BW_GROW(p->context, p->anchors, p->anchor_count);
+        p->anchors[p->anchor_count++] = (anchor){name, node};
+    }
+    return BW_OK;
+}
+
+static bw_status parse_document(parsing *p, bw_node *target) {
+    BW_TRY(advance(p)); /* the stream's start */
+    BW_TRY(advance(p));
+    if (p->event.type == YAML_STREAM_END_EVENT)
+        return BW_OK;
+    BW_TRY(advance(p));
+    BW_TRY(parse_value(p, target, 0));
+    BW_TRY(advance(p)); /* the document's end */
+    BW_TRY(advance(p));
+    if (p->event.type == YAML_STREAM_END_EVENT)
+        return BW_OK;
+    const bw_node place = {.file = target->file, .line = line_at(p, p->event.start_mark)};
+    return BW_REFUSE(p->context, &place, "a second YAML document starts here; keep one per file");
+}
+
+bw_status bw_parse_yaml(bw_context *context, const char *text, bw_node *target) {
+    parsing p = {.context = context, .root = target, .numbered = target->line > 0};
+    if (!yaml_parser_initialize(&p.parser))
+        return BW_FAIL(context, BW_NO_RESOURCE, "out of memory while reading %s", target->file);
+    yaml_parser_set_input_string(&p.parser, (const unsigned char *)text, strlen(text));
+    const bw_status status = parse_document(&p, target);
+    yaml_event_delete(&p.event);
+    yaml_parser_delete(&p.parser);
+    return status;
+}

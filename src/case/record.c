@@ -1,0 +1,85 @@
+#include "base/memory.h"
+#include "case/sections.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { MOST_SAMPLES = 100000000 };
+
+static const struct {
+    const char *name, *units;
+} fields[BW_FIELDS] = {{"displacement", "m"},
+                       {"velocity", "m/s"},
+                       {"pressure", "Pa"},
+                       {"divergence", "1/s"},
+                       {"curl", "1/s"}};
+
+const char *bw_field_name(bw_field field) {
+    return fields[field].name;
+}
+
+const char *bw_field_units(bw_field field) {
+    return fields[field].units;
+}
+
+/* Allows the fields before `end`. */
+static void read_fields(bw_context *context, bw_node *mapping, bw_field end, bool anti_plane,
+                        bool *wanted) {
+    bw_phrase names = {""};
+    for (int field = 0; field < (int)end; field++)
+        bw_append(&names, "%s%s", field ? " " : "", fields[field].name);
+    bw_node *list = bw_defaulted(context, mapping, "fields", "[velocity]");
+    const bw_node *entry = bw_as_list(context, list);
+    if (list && !entry)
+        bw_refuse(context, list, "the list is empty; choose from %s", names.text);
+    for (; entry; entry = entry->next) {
+        const int field = bw_as_choice(context, entry, names.text, NULL);
+        if (anti_plane && (field == BW_PRESSURE || field == BW_DIVERGENCE))
+            bw_refuse(context, entry, "anti-plane motion has no %s; remove it", fields[field].name);
+        wanted[field] = true;
+    }
+}
+
+static int rising(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static bw_status read_snapshots(bw_context *context, bw_node *node, bw_case *input) {
+    bw_record *record = &input->record;
+    node = bw_as_mapping(context, node, "times fields", NULL);
+    for (const bw_node *entry = bw_as_list(context, bw_required(context, node, "times")); entry;
+         entry = entry->next) {
+        const double time = bw_as_number(context, entry, BW_NOT_NEGATIVE);
+        if (time > record->duration * (1 + 1e-9))
+            bw_refuse(context, entry,
+                      "%g s is after the record's end; make the duration, now %g s, "
+                      "at least as long",
+                      time, record->duration);
+        BW_GROW(context, record->snapshot_times, record->snapshot_count);
+        record->snapshot_times[record->snapshot_count++] = time;
+    }
+    read_fields(context, node, BW_FIELDS, input->motion.anti_plane, record->pictured);
+    if (record->snapshot_count)
+        qsort(record->snapshot_times, (size_t)record->snapshot_count, sizeof(double), rising);
+    return context->status;
+}
+
+bw_status bw_read_record(bw_context *context, bw_case *input) {
+    bw_record *record = &input->record;
+    bw_node *node = bw_as_mapping(context, bw_optional(input->root, "record"),
+                                  "duration interval fields snapshots", NULL);
+    if (!node)
+        return context->status;
+    record->node = node;
+    record->duration = bw_number(context, node, "duration", BW_POSITIVE);
+    record->interval = bw_number(context, node, "interval", BW_POSITIVE);
+    read_fields(context, node, BW_DIVERGENCE, input->motion.anti_plane, record->traced);
+    BW_TRY(context->status);
+    const double steps = floor(record->duration / record->interval + 1e-6);
+    if (steps < 1 || steps >= MOST_SAMPLES)
+        return BW_REFUSE(context, bw_optional(node, "interval"),
+                         "gives %.3g samples in %g s; choose it so that there are from 2 to %d",
+                         steps + 1, record->duration, MOST_SAMPLES);
+    record->samples = (bw_index)steps + 1;
+    return read_snapshots(context, bw_optional(node, "snapshots"), input);
+}

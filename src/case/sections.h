@@ -1,0 +1,26 @@
+/* The readers of the case file's sections, in the order that they must run. */
+#ifndef BW_CASE_SECTIONS_H
+#define BW_CASE_SECTIONS_H
+
+#include "case/case.h"
+
+bw_status bw_read_mesh_section(bw_context *context, bw_case *input);
+bw_status bw_read_materials(bw_context *context, bw_case *input);
+bw_status bw_read_regions(bw_context *context, bw_case *input);
+bw_status bw_read_boundaries(bw_context *context, bw_case *input);
+bw_status bw_read_sources(bw_context *context, bw_case *input);
+bw_status bw_read_receivers(const bw_team *team, bw_case *input);
+bw_status bw_read_record(bw_context *context, bw_case *input);
+bw_status bw_read_solver(bw_context *context, bw_case *input);
+
+/* The number of the material that a node names; BW_ANY_MATERIAL for a NULL node. */
+int bw_as_material(bw_context *context, const bw_case *input, const bw_node *node);
+
+/* Checks a source against the motion, and puts its force on the axes. */
+bw_status bw_fit_source(bw_context *context, bw_motion motion, bw_case_source *source);
+
+/* Adds the rows of a receiver table to the case. Changes the text, and keeps pointers into it. */
+bw_status bw_read_stations(bw_context *context, const char *path, char *text, int material,
+                           bw_case *input);
+
+#endif

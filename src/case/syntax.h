@@ -1,0 +1,24 @@
+/* Between YAML text and the tree. */
+#ifndef BW_CASE_SYNTAX_H
+#define BW_CASE_SYNTAX_H
+
+#include "case/node.h"
+
+enum {
+    BW_CASE_BYTES = 16 << 20,
+    BW_CASE_DEPTH = 24,
+    BW_CASE_VALUES = 400000,
+    BW_CASE_KEYS = 10000
+};
+
+/* Parses one document into `target`, whose file is set, and whose line is 0 if lines mean nothing.
+ * Aliases and merge keys are expanded. */
+bw_status bw_parse_yaml(bw_context *context, const char *text, bw_node *target);
+
+/* Applies "dotted.path=value". A number in the path is a place in a list, or one past its end. */
+bw_status bw_apply_setting(bw_context *context, bw_node *root, const char *assignment);
+
+/* False if the stream could not be written. */
+bool bw_emit_yaml(const bw_node *root, FILE *stream);
+
+#endif

@@ -1,0 +1,56 @@
+/* Typed values from the tree. A function that meets bad input records it and returns zero or NULL;
+ * given a NULL node it does nothing. So a section is read straight through, and the context's
+ * status is tested once, before the values are used. Defaults are written into the tree, which
+ * then is the case as it ran. Lists of words are separated by spaces. */
+#ifndef BW_CASE_VALUES_H
+#define BW_CASE_VALUES_H
+
+#include "case/node.h"
+
+/* Up to three numbers, before the mesh has said how many there should be. */
+typedef struct {
+    double x[3];
+    int count;
+    const bw_node *node;
+} bw_tuple;
+
+typedef enum { BW_ANY, BW_POSITIVE, BW_NOT_NEGATIVE, BW_FRACTION /* in (0, 1) */ } bw_range;
+
+/* The value under a key: NULL if there is none; the same, but that is bad input; or else the YAML
+ * text `fallback`. */
+bw_node *bw_optional(const bw_node *mapping, const char *key);
+bw_node *bw_required(bw_context *context, const bw_node *mapping, const char *key);
+bw_node *bw_defaulted(bw_context *context, bw_node *mapping, const char *key, const char *fallback);
+
+/* The node, if it is a mapping with no keys but `keys`; any are allowed if that is NULL. Those in
+ * `unsupported`, which may be NULL, are refused as features that this release lacks. */
+bw_node *bw_as_mapping(bw_context *context, bw_node *node, const char *keys,
+                       const char *unsupported);
+
+/* The first entry of a list. A single value stands for a list of one, and is made into one. */
+bw_node *bw_as_list(bw_context *context, bw_node *node);
+
+const char *bw_as_text(bw_context *context, const bw_node *node);
+double bw_as_number(bw_context *context, const bw_node *node, bw_range range);
+bw_index bw_as_count(bw_context *context, const bw_node *node);
+bw_tuple bw_as_tuple(bw_context *context, bw_node *node);
+
+/* The place of the node's word among `words`. */
+int bw_as_choice(bw_context *context, const bw_node *node, const char *words,
+                 const char *unsupported);
+
+/* Whether the node is the word "auto". */
+bool bw_is_auto(const bw_node *node);
+
+/* Shorthand for a required number, and for one with a computed default. */
+double bw_number(bw_context *context, const bw_node *mapping, const char *key, bw_range range);
+double bw_number_or(bw_context *context, bw_node *mapping, const char *key, bw_range range,
+                    double fallback);
+
+/* Refuses the key if it is there, with "has no effect <reason>; remove it". */
+void bw_forbid(bw_context *context, const bw_node *mapping, const char *key, const char *reason);
+
+/* A file name, taken from the folder of the case file. The tree gets the absolute path. */
+const char *bw_as_path(bw_context *context, bw_node *node);
+
+#endif

@@ -1,0 +1,30 @@
+/* The frequencies to solve at, and the way back from them to time.
+ *
+ * They are s_k = damping + 2 pi i (k + 1/2) / period. The damping suppresses what arrives after one
+ * period and would wrap round; multiplying the result by exp(damping t) undoes it. */
+#ifndef BW_FREQUENCY_BAND_H
+#define BW_FREQUENCY_BAND_H
+
+#include "case/case.h"
+
+typedef struct {
+    bw_index count;
+    bw_index length; /* the period, in sample intervals */
+    double period;   /* s */
+    double damping;  /* 1/s */
+} bw_band;
+
+/* The case must have a source and a record. */
+bw_status bw_choose_band(bw_context *context, const bw_case *input, bw_band *band);
+
+double complex bw_laplace_variable(const bw_band *band, bw_index k);
+
+/* The signal at time t is the sum over k of the real part of this times its spectrum. */
+double complex bw_synthesis_weight(const bw_band *band, bw_index k, double t);
+
+/* The same at the first `samples` multiples of the interval, by FFT, for `count` signals whose
+ * spectra lie end to end. */
+bw_status bw_synthesise(bw_context *context, const bw_band *band, size_t count,
+                        const double complex *spectra, bw_index samples, double *signals);
+
+#endif

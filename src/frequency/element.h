@@ -1,0 +1,49 @@
+/* The nonconforming element, built in physical coordinates from a cell's faces alone.
+ *
+ * The unknowns are the face means of u and of the outward w.n. On a parallelepiped this is exactly
+ * the rotated element with x^2 - (5/3) x^4 for u, and Raviart-Thomas for w. */
+#ifndef BW_FREQUENCY_ELEMENT_H
+#define BW_FREQUENCY_ELEMENT_H
+
+#include "element/shape.h"
+#include "physics/waves.h"
+
+enum { BW_MAX_UNKNOWNS = BW_MAX_FACES * BW_FACE_MOTIONS };
+
+/* Which unknowns every face of a model has. A cell without pores holds its w.n at zero. */
+typedef struct {
+    int dimension, components;
+    bool pores;
+} bw_layout;
+
+static inline int bw_face_width(bw_layout layout) {
+    return layout.components + layout.pores;
+}
+
+static inline int bw_cell_width(bw_layout layout) {
+    return 2 * layout.dimension * bw_face_width(layout);
+}
+
+typedef struct {
+    double volume;
+    double area[BW_MAX_FACES][3];   /* outward */
+    double offset[BW_MAX_FACES][3]; /* from the centroid to the face's point */
+} bw_cell_geometry;
+
+/* What can be read at a cell's centre, and loaded there: the seven strains, then u. */
+enum { BW_READ_MOTION = BW_STRAINS, BW_READINGS = BW_STRAINS + 3 };
+
+typedef struct {
+    double complex matrix[BW_MAX_UNKNOWNS][BW_MAX_UNKNOWNS]; /* stiffness + s^2 mass */
+    double reading[BW_READINGS][BW_MAX_UNKNOWNS];
+} bw_element;
+
+void bw_build_element(bw_layout layout, const bw_cell_geometry *geometry, const bw_medium *medium,
+                      bw_element *element);
+
+/* The impedance of a face between cells of the given thickness. It is the medium's own, except
+ * that a pressure wave which diffuses less than a cell deep meets the drag of the whole cell. */
+void bw_discrete_impedance(const bw_medium *medium, const double normal[3], double thickness,
+                           double complex impedance[BW_FACE_MOTIONS][BW_FACE_MOTIONS]);
+
+#endif

@@ -1,0 +1,124 @@
+#include "frequency/kinds.h"
+
+#include "base/memory.h"
+#include "base/vector3.h"
+#include "frequency/face_points.h"
+#include "mesh/geometry.h"
+
+#include <float.h>
+#include <string.h>
+
+/* A power of two near `resolution` times `size`. The odd factor keeps round sizes, which rounding
+ * scatters to both sides, away from the step between two powers. */
+static double quantum_for(double size, double resolution) {
+    int exponent;
+    frexp(1.37 * size * resolution, &exponent);
+    return ldexp(1, exponent - 1);
+}
+
+static double round_to(double value, double quantum) {
+    return nearbyint(value / quantum) * quantum + 0.0; /* the sum turns -0 into 0 */
+}
+
+/* `noise` is the length that rounding makes of the mesh's coordinates, with a margin. */
+static void round_kind(int faces, double resolution, double noise, bw_cell_kind *kind) {
+    bw_cell_geometry *geometry = &kind->geometry;
+    double least_area = INFINITY, least_length = INFINITY;
+    for (int f = 0; f < faces; f++) {
+        const double area = bw_length(geometry->area[f]);
+        least_area = fmin(least_area, area);
+        least_length = fmin(least_length, geometry->volume / area);
+    }
+    resolution = fmin(1e-5, fmax(resolution, noise / least_length));
+    const double length = quantum_for(least_length, resolution);
+    const double area = quantum_for(least_area, resolution);
+    geometry->volume = round_to(geometry->volume, quantum_for(geometry->volume, resolution));
+    for (int f = 0; f < faces; f++) {
+        kind->thickness[f] = round_to(kind->thickness[f], length);
+        for (int i = 0; i < 3; i++) {
+            geometry->area[f][i] = round_to(geometry->area[f][i], area);
+            geometry->offset[f][i] = round_to(geometry->offset[f][i], length);
+        }
+    }
+}
+
+static void order_faces(int count, const bw_face_geometry *faces, uint8_t *face_at) {
+    int direction[BW_MAX_FACES];
+    for (int f = 0; f < count; f++) {
+        int axis = 0, place = f;
+        for (int i = 1; i < 3; i++)
+            axis = fabs(faces[f].area[i]) > 1.001 * fabs(faces[f].area[axis]) ? i : axis;
+        direction[f] = 2 * axis + (faces[f].area[axis] > 0);
+        for (; place > 0 && direction[face_at[place - 1]] > direction[f]; place--)
+            face_at[place] = face_at[place - 1];
+        face_at[place] = (uint8_t)f;
+    }
+}
+
+static bw_cell_kind describe(const bw_model *model, const double *volume,
+                             const bw_face_points *points, bw_index cell, uint8_t *face_at) {
+    const bw_mesh *mesh = &model->mesh;
+    const int count = bw_face_stride(mesh);
+    bw_cell_kind kind = {.material = model->material[cell]};
+    bw_face_geometry faces[BW_MAX_FACES];
+    double centre[3];
+    kind.geometry.volume = bw_measure_cell(mesh, cell, centre);
+    for (int f = 0; f < count; f++)
+        faces[f] = bw_measure_face(mesh, cell, f);
+    order_faces(count, faces, face_at);
+    for (int place = 0; place < count; place++) {
+        const int f = face_at[place];
+        const size_t side = bw_side_index(mesh, cell, f);
+        memcpy(kind.geometry.area[place], faces[f].area, sizeof faces[f].area);
+        bw_subtract(faces[f].centroid, centre, kind.geometry.offset[place]);
+        if (points->shift)
+            bw_add_scaled(kind.geometry.offset[place], 1, points->shift[side]);
+        kind.thickness[place] = bw_face_thickness(mesh, volume, cell, f, bw_length(faces[f].area));
+        if (mesh->side[side].neighbour != BW_NO_CELL)
+            kind.beyond[place] = model->material[mesh->side[side].neighbour];
+        else if (model->boundary[side] == BW_ABSORBING)
+            kind.beyond[place] = model->material[cell];
+        else
+            kind.beyond[place] = -model->boundary[side];
+    }
+    return kind;
+}
+
+static bw_layout layout_of(const bw_model *model) {
+    const bw_case *input = model->input;
+    bw_layout layout = {input->motion.dimension, bw_components(input->motion), false};
+    for (int m = 0; m < input->material_count; m++)
+        layout.pores |= model->material_cells[m] > 0 &&
+                        bw_is_porous(&input->materials[m].material, input->motion);
+    return layout;
+}
+
+bw_status bw_find_kinds(const bw_model *model, bw_precision precision, bw_kinds *kinds) {
+    bw_context *context = model->team->context;
+    const bw_mesh *mesh = &model->mesh;
+    *kinds = (bw_kinds){.layout = layout_of(model), .catalogue.key_size = sizeof(bw_cell_kind)};
+    double *volume;
+    bw_face_points points;
+    BW_NEW(context, kinds->of_cell, mesh->cell_count);
+    BW_NEW(context, kinds->face_at, mesh->cell_count);
+    BW_NEW(context, volume, mesh->cell_count + mesh->ghost_count);
+    for (bw_index c = 0; c < mesh->cell_count + mesh->ghost_count; c++)
+        volume[c] = bw_measure_cell(mesh, c, NULL);
+    BW_TRY(bw_place_face_points(model->team, mesh, volume, &points));
+    kinds->patch_defect = points.defect;
+
+    const double resolution = precision == BW_SINGLE ? 2e-7 : 1e-9;
+    const double noise =
+        256 * DBL_EPSILON * fmax(bw_length(mesh->whole.min), bw_length(mesh->whole.max));
+    for (bw_index c = 0; c < mesh->cell_count; c++) {
+        bw_cell_kind kind = describe(model, volume, &points, c, kinds->face_at[c]);
+        round_kind(bw_face_stride(mesh), resolution, noise, &kind);
+        BW_TRY(bw_catalogue_add(context, &kinds->catalogue, &kind, &kinds->of_cell[c]));
+    }
+    bw_free(context, volume);
+    bw_free(context, points.shift);
+    BW_NEW(context, kinds->population, kinds->catalogue.count);
+    for (bw_index c = 0; c < mesh->cell_count; c++)
+        kinds->population[kinds->of_cell[c]]++;
+    return BW_OK;
+}

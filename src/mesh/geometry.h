@@ -1,0 +1,36 @@
+/* The measures of cells and faces, exact for straight edges and bilinear faces. */
+#ifndef BW_MESH_GEOMETRY_H
+#define BW_MESH_GEOMETRY_H
+
+#include "mesh/mesh.h"
+
+typedef struct {
+    double area[3];     /* the integral of the outward normal; of length 1 in 1D */
+    double centroid[3]; /* of a warped face, weighted by the area as seen along that normal */
+
+} bw_face_geometry;
+
+bw_face_geometry bw_measure_face(const bw_mesh *mesh, bw_index cell, int face);
+
+/* How far a face's corners are from one plane, over its width; less what rounding explains. */
+double bw_face_warp(const bw_mesh *mesh, bw_index cell, int face);
+
+/* The volume, which is negative for a left-handed cell, and the centroid unless that is NULL. */
+double bw_measure_cell(const bw_mesh *mesh, bw_index cell, double centroid[3]);
+
+/* The least Jacobian at a corner, over the mean one. Negative in a tangled cell. */
+double bw_least_jacobian(const bw_mesh *mesh, bw_index cell);
+
+void bw_cell_bounds(const bw_mesh *mesh, bw_index cell, double min[3], double max[3]);
+
+/* The longest edge. */
+double bw_cell_size(const bw_mesh *mesh, bw_index cell);
+
+/* How far a point lies beyond a face of the cell, along that face's unit normal. */
+double bw_distance_beyond(const bw_mesh *mesh, bw_index cell, int face, const double point[3],
+                          double normal[3]);
+
+/* The largest of those distances: negative inside the cell. */
+double bw_distance_outside(const bw_mesh *mesh, bw_index cell, const double point[3]);
+
+#endif

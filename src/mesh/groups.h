@@ -1,0 +1,40 @@
+/* A mesh's physical groups. A cell or face may be in several, so each carries a label that stands
+ * for a set of groups. Label 0 is the empty set. */
+#ifndef BW_MESH_GROUPS_H
+#define BW_MESH_GROUPS_H
+
+#include "base/words.h"
+
+enum { BW_GROUP_NAME_SIZE = 256 };
+
+typedef struct {
+    int dimension, number;
+    char name[BW_GROUP_NAME_SIZE]; /* may be empty */
+} bw_group;
+
+/* Label k + 1 is the set `rest` with one more group. */
+typedef struct {
+    int32_t group, rest;
+} bw_label;
+
+typedef struct {
+    int32_t count, label_count;
+    bw_group *group;
+    bw_label *label;
+} bw_groups;
+
+/* Finds the group, or adds it without a name. */
+bw_status bw_groups_add(bw_context *context, bw_groups *groups, int dimension, int number,
+                        int32_t *group);
+
+/* The group of that dimension with the given name, or else number; -1 if there is none. */
+int32_t bw_groups_find(const bw_groups *groups, int dimension, const char *name);
+
+void bw_groups_offer(const bw_groups *groups, int dimension, bw_choices *choices);
+bw_phrase bw_group_title(const bw_group *group);
+
+bool bw_label_has(const bw_groups *groups, int32_t label, int32_t group);
+bw_status bw_label_add(bw_context *context, bw_groups *groups, int32_t *label, int32_t group);
+bw_status bw_label_merge(bw_context *context, bw_groups *groups, int32_t *label, int32_t other);
+
+#endif

@@ -1,0 +1,111 @@
+#include "base/memory.h"
+#include "mesh/geometry.h"
+#include "model/model.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+enum { UNASSIGNED = UINT16_MAX };
+
+/* Gives the material to the cells of a group, unless that is -1, that lie in the region's box if
+ * it has one. Returns how many of them are owned. */
+static double paint(bw_model *model, const bw_region *region, int32_t group) {
+    const bw_mesh *mesh = &model->mesh;
+    double count = 0, centre[3];
+    for (bw_index c = 0; c < mesh->cell_count + mesh->ghost_count; c++) {
+        bool selected = group < 0 || bw_label_has(&mesh->groups, mesh->cell[c].label, group);
+        if (selected && region->min.node) {
+            bw_measure_cell(mesh, c, centre);
+            /* A box that ends on a row of centres takes all of them, whatever their rounding. */
+            for (int i = 0; i < mesh->whole.dimension; i++) {
+                const double slack = 1e-9 * (mesh->whole.max[i] - mesh->whole.min[i]);
+                selected &= centre[i] >= region->min.x[i] - slack;
+                selected &= centre[i] <= region->max.x[i] + slack;
+            }
+        }
+        if (selected)
+            model->material[c] = (uint16_t)region->material;
+        count += selected && c < mesh->cell_count;
+    }
+    return count;
+}
+
+static bw_status apply_region(bw_model *model, const bw_region *region) {
+    bw_context *context = model->team->context;
+    const bw_mesh_summary *whole = &model->mesh.whole;
+    int32_t group = -1;
+    if (region->group &&
+        (group = bw_groups_find(&model->mesh.groups, whole->dimension, region->group->text)) < 0) {
+        bw_choices choices = {.typed = region->group->text};
+        bw_groups_offer(&model->mesh.groups, whole->dimension, &choices);
+        return BW_REFUSE(context, region->group, "the mesh has no group of cells '%s'; %s",
+                         choices.typed, bw_phrase_choices(&choices).text);
+    }
+    if (bw_sum_of(model->team, paint(model, region, group)) == 0)
+        return BW_REFUSE(context, region->node,
+                         "selects no cell; a box must hold cell centres, and the mesh runs from %s "
+                         "to %s",
+                         bw_phrase_point(whole->min, whole->dimension).text,
+                         bw_phrase_point(whole->max, whole->dimension).text);
+    return BW_OK;
+}
+
+static bw_status find_unassigned(const bw_model *model) {
+    const bw_mesh *mesh = &model->mesh;
+    const bw_node *root = model->input->root, *regions = bw_optional(root, "regions");
+    for (bw_index c = 0; c < mesh->cell_count; c++) {
+        if (model->material[c] != UNASSIGNED)
+            continue;
+        const int32_t label = mesh->cell[c].label;
+        bw_phrase group = {""};
+        if (label)
+            bw_append(
+                &group, ", in the group '%s',",
+                bw_group_title(&mesh->groups.group[mesh->groups.label[label - 1].group]).text);
+        double centre[3];
+        bw_measure_cell(mesh, c, centre);
+        return BW_REFUSE(model->team->context, regions ? regions : bw_optional(root, "materials"),
+                         "cell %" PRId64 " at %s%s has no material; add an entry to 'regions' that "
+                         "covers it",
+                         mesh->cell[c].number, bw_phrase_point(centre, mesh->whole.dimension).text,
+                         group.text);
+    }
+    return BW_OK;
+}
+
+static bw_status take_census(bw_model *model) {
+    const int count = model->input->material_count;
+    BW_NEW(model->team->context, model->material_cells, count);
+    BW_NEW(model->team->context, model->largest_cell_size, count);
+    for (bw_index c = 0; c < model->mesh.cell_count; c++) {
+        double *largest = &model->largest_cell_size[model->material[c]];
+        *largest = fmax(*largest, bw_cell_size(&model->mesh, c));
+        model->material_cells[model->material[c]]++;
+    }
+    bw_sum(model->team, model->material_cells, (size_t)count);
+    bw_max(model->team, model->largest_cell_size, (size_t)count);
+    for (int m = 0; m < count; m++)
+        if (model->material_cells[m] == 0)
+            bw_warn(model->team->context, "%s: no cell has this material",
+                    bw_node_place(model->input->materials[m].node).text);
+    return BW_OK;
+}
+
+bw_status bw_assign_materials(bw_model *model) {
+    const bw_case *input = model->input;
+    const bw_mesh *mesh = &model->mesh;
+    BW_NEW(model->team->context, model->material, mesh->cell_count + mesh->ghost_count);
+    const bool uniform = input->material_count == 1 && !input->region_count;
+    for (bw_index c = 0; c < mesh->cell_count + mesh->ghost_count; c++)
+        model->material[c] = uniform ? 0 : UNASSIGNED;
+    for (int m = 0; m < input->material_count && !uniform; m++) {
+        const int32_t group =
+            bw_groups_find(&mesh->groups, mesh->whole.dimension, input->materials[m].node->key);
+        if (group >= 0)
+            paint(model, &(bw_region){.material = m}, group);
+    }
+    for (int r = 0; r < input->region_count; r++)
+        BW_TRY(apply_region(model, &input->regions[r]));
+    BW_TRY(bw_agree(model->team, find_unassigned(model)));
+    return take_census(model);
+}

@@ -1,0 +1,44 @@
+/* The few HDF5 operations that the result files need. A failure is remembered in the file and does
+ * not stop later calls, so that all ranks stay in step through the collective ones. */
+#ifndef BW_OUTPUT_HDF_H
+#define BW_OUTPUT_HDF_H
+
+#include "output/directory.h"
+
+#include <hdf5.h>
+
+enum { BW_FORMAT_VERSION = 1 };
+
+typedef struct {
+    const bw_directory *directory;
+    bw_result_file which;
+    bool parallel, failed;
+    int error; /* the errno of the first failure */
+    hid_t file;
+} bw_hdf;
+
+/* A dataset, and the rows of its first axis that this rank writes. */
+typedef struct {
+    const char *name;  /* groups on the way are made */
+    const char *units; /* may be NULL */
+    hid_t type;
+    int axes;
+    hsize_t shape[4], first_row, rows;
+    const void *values;
+} bw_hdf_array;
+
+/* Makes a staged file with its format version. If `parallel`, every call on it is collective. */
+bw_hdf bw_hdf_create(const bw_directory *directory, bw_result_file which, bool parallel);
+
+void bw_hdf_write(bw_hdf *hdf, const bw_hdf_array *array);
+void bw_hdf_write_numbers(bw_hdf *hdf, const char *name, const char *units, const double *values,
+                          size_t count);
+
+/* Variable-length text cannot be written in parallel, so these are padded to the longest. */
+bw_status bw_hdf_write_names(bw_hdf *hdf, const char *name, const char *const *names, size_t count);
+
+/* Whether all went well so far. Closing twice is harmless. */
+bw_status bw_hdf_status(const bw_hdf *hdf);
+void bw_hdf_close(bw_hdf *hdf);
+
+#endif

@@ -1,0 +1,33 @@
+/* What a solver offers the application, and where it leaves its results. */
+#ifndef BW_OUTPUT_SOLVER_H
+#define BW_OUTPUT_SOLVER_H
+
+#include "output/json.h"
+#include "output/snapshots.h"
+#include "output/traces.h"
+
+typedef struct {
+    bw_traces traces;
+    bw_snapshots snapshots; /* open if the case asks for any */
+} bw_results;
+
+/* What planning finds out. */
+typedef struct {
+    void *state;
+    double bytes;          /* that solving will allocate on this rank */
+    int points_per_cell;   /* along an edge */
+    double points_wanted;  /* per dominant wavelength, for a misfit of a few per cent */
+    bw_phrase description; /* one line */
+} bw_plan;
+
+/* Planning and solving are collective; the others run on rank 0 alone. */
+typedef struct {
+    /* An empty phrase if the solver takes this mesh, and otherwise why not, with the remedy. */
+    bw_phrase (*objection)(const bw_mesh_summary *mesh);
+    bw_status (*plan)(const bw_model *model, bw_plan *plan);
+    bw_status (*solve)(void *state, bw_results *results);
+    /* Adds members to an open object: the plan, and after solving how that went. */
+    void (*report)(const void *state, bw_json *json);
+} bw_solver;
+
+#endif

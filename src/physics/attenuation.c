@@ -1,0 +1,32 @@
+#include "physics/attenuation.h"
+
+#include <math.h>
+
+static double complex unscaled(const bw_attenuation *attenuation, double q, double complex s) {
+    const double reference = 2 * M_PI * attenuation->reference_frequency;
+    if (attenuation->model == BW_CONSTANT_Q)
+        return cpow(s / reference, 2 * atan(1 / q) / M_PI);
+    if (attenuation->model == BW_ZENER) {
+        const double strain_time = (1 + hypot(q, 1)) / (q * reference);
+        const double stress_time = strain_time - 2 / (q * reference);
+        return (1 + s * strain_time) / (1 + s * stress_time);
+    }
+    const double longest = 1 / (2 * M_PI * attenuation->band[0]);
+    const double shortest = 1 / (2 * M_PI * attenuation->band[1]);
+    return 1 / (1 + 2 / (M_PI * q) * clog((1 + s * shortest) / (1 + s * longest)));
+}
+
+double complex bw_attenuation_factor(const bw_attenuation *attenuation, double q,
+                                     double complex s) {
+    if (q == 0)
+        return 1;
+    const double complex reference = 2 * M_PI * attenuation->reference_frequency * I;
+    const double slowness = creal(1 / csqrt(unscaled(attenuation, q, reference)));
+    return unscaled(attenuation, q, s) * slowness * slowness;
+}
+
+double bw_attenuation_least_q(const bw_attenuation *attenuation) {
+    if (attenuation->model != BW_LIU)
+        return 0;
+    return 2 / M_PI * log(attenuation->band[1] / attenuation->band[0]);
+}
