@@ -118,7 +118,7 @@ bw_status bw_parse_arguments(bw_context *context, int argc, char **argv, bw_argu
     }
     if (!strcmp(argv[1], "plot"))
         return BW_FAIL(context, BW_BAD_INPUT,
-                       "this release has no plot command; run scripts/plot DIR");
+                       "this release has no plot command; run scripts/plot.py DIR");
     if (arguments->command == BW_PRINT_VERSION)
         return BW_FAIL(context, BW_BAD_INPUT, "unknown command '%s'; %s", argv[1],
                        bw_phrase_choices(&choices).text);

@@ -4,7 +4,6 @@
 #include "base/system.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum { VECTORS = 5 };
@@ -126,7 +125,6 @@ static void accelerate(bw_iteration *iteration, double first, double goal,
                        bw_convergence *progress) {
     bw_krylov *state = &iteration->state;
     double complex rho = state->sums[0];
-    const double angle = getenv("ANG") ? atof(getenv("ANG")) : 0;
     while (progress->sweeps + 3 <= iteration->max_sweeps) {
         sweep_pass(iteration, BW_OPEN_DIRECTION, progress);
         state->alpha = rho / state->sums[0];
@@ -139,15 +137,8 @@ static void accelerate(bw_iteration *iteration, double first, double goal,
         const double ss = creal(state->sums[2]), tt = creal(state->sums[4]);
         const double complex ts = state->sums[3];
         state->omega = tt > 0 ? ts / tt : 0;
-        const double cosine = cabs(ts) / sqrt(ss * tt);
-        if (cosine < angle)
-            state->omega *= angle / cosine;
-        const double square =
-            ss - 2 * creal(conj(state->omega) * ts) + tt * creal(state->omega * conj(state->omega));
+        const double square = ss - creal(conj(state->omega) * ts);
         progress->residual = sqrt(fmax(square, 0)) / first;
-        if (getenv("TRACE"))
-            bw_say(iteration->taps->sweeper->model->team->context, "%d %g cos %g", progress->sweeps,
-                   progress->residual, cosine);
         const double complex next = state->sums[0] - state->omega * state->sums[1];
         state->beta = next / rho * (state->alpha / state->omega);
         rho = next;
@@ -175,7 +166,7 @@ bw_convergence bw_iterate(bw_iteration *iteration) {
     memset(iteration->sent, 0, sent_bytes(sweeper, choice));
     draw_shadow(iteration, 0);
     const double first = true_residual(iteration, &progress);
-    progress.residual = first == 0 ? 0 : first / first;
+    progress.residual = first == 0 ? 0 : isfinite(first) ? 1 : NAN;
     double best = 1;
     for (int fruitless = 0; progress.residual > choice->tolerance && progress.residual < 1e10 &&
                             progress.sweeps + 3 <= iteration->max_sweeps && fruitless < 8;) {
@@ -185,9 +176,6 @@ bw_convergence bw_iterate(bw_iteration *iteration) {
             relax(iteration, &progress);
         draw_shadow(iteration, (uint64_t)progress.sweeps);
         progress.residual = true_residual(iteration, &progress) / first;
-        if (getenv("TRACE"))
-            bw_say(iteration->taps->sweeper->model->team->context, "TRUE %d %g", progress.sweeps,
-                   progress.residual);
         fruitless = choice->accelerated && progress.residual > 0.9 * best ? fruitless + 1 : 0;
         best = fmin(best, progress.residual);
     }
