@@ -30,7 +30,7 @@ static void read_iteration(bw_context *context, bw_node *node, bw_solver_choice 
     if (solver->accelerated)
         bw_forbid(context, node, "relaxation", "unless acceleration is none");
     else
-        solver->relaxation = bw_number_or(context, node, "relaxation", BW_POSITIVE, 0.9);
+        solver->relaxation = bw_number_or(context, node, "relaxation", BW_POSITIVE, 0.95);
     if (solver->relaxation > 1)
         bw_refuse(context, bw_optional(node, "relaxation"), "must be above 0 and at most 1");
     const bw_node *sweeps = bw_defaulted(context, node, "max_sweeps", "auto");

@@ -46,7 +46,7 @@ bw_status bw_iteration_create(bw_taps *taps, const bw_solver_choice *choice,
     return context->status;
 }
 
-/* One sweep with the Krylov steps that surround it. */
+/* A pass, with the Krylov steps that surround it. */
 typedef struct {
     bw_iteration *iteration;
     bw_krylov_step opening; /* its closing step is the next one */
@@ -90,10 +90,14 @@ static void sweep_pass(bw_iteration *iteration, bw_krylov_step opening, bw_conve
     const bool residual = opening == BW_OPEN_RESIDUAL;
     void *values = residual ? state->r : opening == BW_OPEN_DIRECTION ? state->v : state->t;
     memset(state->sums, 0, sizeof state->sums);
-    bw_sweep(iteration->taps->sweeper, values,
-             &(bw_sweep_hooks){&p, open_records, close_records, NULL, residual ? inject : NULL});
+    for (int k = 0; k < BW_SWEEPS_PER_PASS; k++)
+        bw_sweep(iteration->taps->sweeper, values,
+                 &(bw_sweep_hooks){.user = &p,
+                                   .open = k == 0 ? open_records : NULL,
+                                   .close = k == BW_SWEEPS_PER_PASS - 1 ? close_records : NULL,
+                                   .after = residual ? inject : NULL});
     bw_sum(iteration->taps->sweeper->model->team, (double *)state->sums, 2 * (size_t)BW_MOST_SUMS);
-    progress->sweeps++;
+    progress->sweeps += BW_SWEEPS_PER_PASS;
     if (iteration->heartbeat)
         iteration->heartbeat(iteration->user, *progress);
 }
@@ -125,7 +129,7 @@ static void accelerate(bw_iteration *iteration, double first, double goal,
                        bw_convergence *progress) {
     bw_krylov *state = &iteration->state;
     double complex rho = state->sums[0];
-    while (progress->sweeps + 3 <= iteration->max_sweeps) {
+    while (bw_may_continue(iteration, *progress)) {
         sweep_pass(iteration, BW_OPEN_DIRECTION, progress);
         state->alpha = rho / state->sums[0];
         state->omega = 0;
@@ -147,12 +151,15 @@ static void accelerate(bw_iteration *iteration, double first, double goal,
     }
 }
 
-/* The published iteration, for some sweeps: each cell blends what it sends with what it sent. */
+/* The published iteration: each cell blends what it sends with what it sent. It goes on for half
+ * the sweeps that the rate so far predicts, since measuring the residual costs a pass. */
 static void relax(bw_iteration *iteration, bw_convergence *progress) {
-    const bw_index end = progress->sweeps + 20 + progress->sweeps / 50;
+    const double done = progress->sweeps, goal = iteration->choice->tolerance;
+    const double predicted = done * log(goal / progress->residual) / log(progress->residual);
+    const double room = iteration->max_sweeps - done - BW_SWEEPS_PER_PASS;
+    const double wanted = predicted > 0 ? fmin(predicted / 2 + 4, done + 20) : done + 20;
     pass p = {.iteration = iteration};
-    for (; progress->sweeps < end && progress->sweeps + 1 < iteration->max_sweeps;
-         progress->sweeps++)
+    for (int left = (int)fmin(wanted, room); left > 0; left--, progress->sweeps++)
         bw_sweep(iteration->taps->sweeper, iteration->state.x,
                  &(bw_sweep_hooks){.user = &p, .after = inject_and_relax});
 }
@@ -169,7 +176,7 @@ bw_convergence bw_iterate(bw_iteration *iteration) {
     progress.residual = first == 0 ? 0 : isfinite(first) ? 1 : NAN;
     double best = 1;
     for (int fruitless = 0; progress.residual > choice->tolerance && progress.residual < 1e10 &&
-                            progress.sweeps + 3 <= iteration->max_sweeps && fruitless < 8;) {
+                            bw_may_continue(iteration, progress) && fruitless < 8;) {
         if (choice->accelerated)
             accelerate(iteration, first, 0.9 * choice->tolerance, &progress);
         else

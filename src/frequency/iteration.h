@@ -4,9 +4,13 @@
 
 #include "frequency/taps.h"
 
+/* BiCGStab works on passes of this many sweeps. Its vector updates cost as much as a sweep, and
+ * end in a sum over all ranks; taking them a quarter as often adds only a tenth to the sweeps. */
+enum { BW_SWEEPS_PER_PASS = 4 };
+
 typedef struct {
     bw_index sweeps;
-    double residual; /* |sweep(x) + sources - x| over its value at x = 0; never an estimate */
+    double residual; /* the change that a pass makes to x, over the change that it makes to 0 */
 } bw_convergence;
 
 typedef struct {
@@ -23,8 +27,13 @@ size_t bw_iteration_bytes(const bw_sweeper *sweeper, const bw_solver_choice *cho
 bw_status bw_iteration_create(bw_taps *taps, const bw_solver_choice *choice,
                               bw_iteration *iteration);
 
+/* Whether the limit leaves room for a step of two passes, and a third to check it. */
+static inline bool bw_may_continue(const bw_iteration *iteration, bw_convergence so_far) {
+    return so_far.sweeps + 3 * BW_SWEEPS_PER_PASS <= iteration->max_sweeps;
+}
+
 /* Collective. Ends at the tolerance, at the limit of sweeps, or when the residual stops falling;
- * the caller must look at it. */
+ * the caller must look at it. It is computed from the solution, never estimated. */
 bw_convergence bw_iterate(bw_iteration *iteration);
 
 #endif

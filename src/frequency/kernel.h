@@ -23,7 +23,7 @@ typedef struct {
 
 enum { BW_SHADOW_SIZE = 2048, BW_MOST_SUMS = 5 };
 
-/* The state of BiCGStab for (I - sweep) x = b. `r` also holds its half step s. */
+/* The state of BiCGStab for (I - pass) x = b. `r` also holds its half step s. */
 typedef struct {
     void *x, *r, *p, *v, *t;
     void *shadow; /* the shadow residual: real, and repeating every BW_SHADOW_SIZE numbers */
@@ -32,7 +32,7 @@ typedef struct {
 } bw_krylov;
 
 /* Each opening step ends by loading the vector to be swept, and its closing step follows the
- * sweep. <a, b> conjugates a. */
+ * pass. <a, b> conjugates a. */
 typedef enum {
     BW_OPEN_DIRECTION, /* x += alpha p + omega s; r = s - omega t; v = p = r + beta (p - omega v) */
     BW_CLOSE_DIRECTION, /* v = p - v; sums: <shadow, v> */

@@ -128,7 +128,7 @@ BW_INLINE void multiply_mirrored(bw_layout layout, const number *entry, bw_vecto
     sum_and_difference(layout, in);
     BW_UNROLLED
     for (int i = 0; i < bw_cell_width(layout); i++) {
-        bw_vector real = {0}, imaginary = {0};
+        bw_vector real = -(bw_vector){0}, imaginary = real; /* adding to -0 folds away */
         BW_UNROLLED
         for (int j = 0; j < bw_cell_width(layout); j++)
             if (parity(layout, i) == parity(layout, j)) {

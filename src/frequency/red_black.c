@@ -102,7 +102,7 @@ static bw_status allocate(solver *s, const bw_results *results) {
 static bw_status refuse_unconverged(const solver *s, bw_index k, bw_convergence reached) {
     const bw_solver_choice *choice = &s->model->input->solver;
     const char *remedy = "raise solver.max_sweeps";
-    if (reached.sweeps + 3 <= s->iteration.max_sweeps || !(reached.residual < 1))
+    if (bw_may_continue(&s->iteration, reached) || !(reached.residual < 100))
         remedy = !choice->accelerated ? "lower solver.relaxation, or use acceleration: krylov"
                  : choice->precision == BW_SINGLE
                      ? "set solver.precision to double"
