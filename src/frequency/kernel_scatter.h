@@ -182,29 +182,70 @@ BW_INLINE void multiply_per_lane(bw_layout layout, const bw_vector *entry, const
         out[f * bw_face_width(layout) + layout.components] *= -1;
 }
 
-/* The records of a batch, each padded to four numbers. */
+/* Where a vector is exactly two full records, they go straight into its halves. */
+#if defined(__AVX512F__) && BW_REAL_BYTES == 4
+#include <immintrin.h>
+#define BY_HALVES(width) ((width) == 4)
+BW_INLINE bw_vector load_halves(const number *low, const number *high) {
+    return (bw_vector)_mm512_insertf64x4(
+        _mm512_castpd256_pd512(_mm256_load_pd((const double *)low)),
+        _mm256_load_pd((const double *)high), 1);
+}
+BW_INLINE void store_halves(bw_vector both, number *low, number *high) {
+    _mm256_store_pd((double *)low, _mm512_castpd512_pd256((__m512d)both));
+    _mm256_store_pd((double *)high, _mm512_extractf64x4_pd((__m512d)both, 1));
+}
+#endif
+
+/* The records of one face of a batch, each padded to four numbers. */
 typedef union {
-    number record[BW_MAX_FACES][BW_PAIRS][4];
-    bw_vector vector[BW_MAX_FACES][4];
+    number record[BW_PAIRS][4];
+    bw_vector vector[4];
 } tray;
+
+BW_INLINE void fill_tray(size_t width, const bw_index *records, const number *values, tray *t) {
+    BW_UNROLLED
+    for (int l = 0; l < BW_PAIRS; l++) {
+#ifdef BY_HALVES
+        if (BY_HALVES(width)) {
+            t->vector[l / 2] = load_halves(values + (size_t)records[l] * width,
+                                           values + (size_t)records[l + 1] * width);
+            l++;
+            continue;
+        }
+#endif
+        memcpy(t->record[l], values + (size_t)records[l] * width, width * sizeof *values);
+    }
+}
+
+BW_INLINE void empty_tray(size_t width, const bw_index *records, number *values, const tray *t) {
+    BW_UNROLLED
+    for (int l = 0; l < BW_PAIRS; l++) {
+#ifdef BY_HALVES
+        if (BY_HALVES(width)) {
+            store_halves(t->vector[l / 2], values + destination(records[l]) * width,
+                         values + destination(records[l + 1]) * width);
+            l++;
+            continue;
+        }
+#endif
+        memcpy(values + destination(records[l]) * width, t->record[l], width * sizeof *values);
+    }
+}
 
 BW_INLINE void scatter_batches(bw_layout layout, bw_matrix_form form, bw_kernel_work work,
                                number *values) {
-    const int width = bw_face_width(layout), faces = 2 * layout.dimension;
-    const size_t bytes = (size_t)width * sizeof(number);
-    tray arrived = {0}, leaving;
-    for (bw_index batch = 0; batch < work.batches; batch++) {
-        const bw_index *records = work.records + (size_t)batch * (size_t)faces * BW_PAIRS;
+    const size_t width = (size_t)bw_face_width(layout), faces = 2 * (size_t)layout.dimension;
+    tray arrived[BW_MAX_FACES] = {0}, leaving[BW_MAX_FACES];
+    for (size_t batch = 0; batch < (size_t)work.batches; batch++) {
+        const bw_index *records = work.records + batch * faces * BW_PAIRS;
         bw_vector in[N + 4], out[N + 4] = {{0}};
-        for (int f = 0; f < faces; f++) {
-            BW_UNROLLED
-            for (int l = 0; l < BW_PAIRS; l++)
-                memcpy(arrived.record[f][l], values + (size_t)records[f * BW_PAIRS + l] * width,
-                       bytes);
-        }
         BW_UNROLLED
-        for (int f = 0; f < faces; f++)
-            bw_unzip(arrived.vector[f], &in[(size_t)f * width]);
+        for (size_t f = 0; f < faces; f++)
+            fill_tray(width, records + f * BW_PAIRS, values, &arrived[f]);
+        BW_UNROLLED
+        for (size_t f = 0; f < faces; f++)
+            bw_unzip(arrived[f].vector, &in[f * width]);
         if (form == BW_MIRRORED)
             multiply_mirrored(layout, work.matrices, in, out);
         else if (form == BW_SHARED)
@@ -214,14 +255,11 @@ BW_INLINE void scatter_batches(bw_layout layout, bw_matrix_form form, bw_kernel_
                               (const bw_vector *)work.matrices + batch * bw_triangle_size(layout),
                               in, out);
         BW_UNROLLED
-        for (int f = 0; f < faces; f++)
-            bw_zip(&out[(size_t)f * width], leaving.vector[f]);
-        for (int f = 0; f < faces; f++) {
-            BW_UNROLLED
-            for (int l = 0; l < BW_PAIRS; l++)
-                memcpy(values + destination(records[f * BW_PAIRS + l]) * width,
-                       leaving.record[f][l], bytes);
-        }
+        for (size_t f = 0; f < faces; f++)
+            bw_zip(&out[f * width], leaving[f].vector);
+        BW_UNROLLED
+        for (size_t f = 0; f < faces; f++)
+            empty_tray(width, records + f * BW_PAIRS, values, &leaving[f]);
     }
 }
 
