@@ -13,7 +13,8 @@ PKG_CONFIG ?= pkg-config
 PYTHON ?= $(shell scripts/find-python)
 
 # The flags of the first of several pkg-config packages that is installed.
-package = $(firstword $(foreach name,$(1),$(shell $(PKG_CONFIG) --exists $(name) && echo $(name))))
+package = $(firstword $(foreach name,$(1),\
+	$(shell $(PKG_CONFIG) --exists $(name) 2>/dev/null && echo $(name))))
 query = $(if $(call package,$(2)),$(shell $(PKG_CONFIG) $(1) $(call package,$(2))),$(3))
 
 define library
@@ -46,7 +47,7 @@ BENCH_SOURCES := $(wildcard benchmarks/*.c)
 ALL_SOURCES := $(SOURCES) src/app/main.c $(TEST_SOURCES) $(BENCH_SOURCES)
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
 
-.PHONY: all programs test lint bench clean libraries FORCE
+.PHONY: all programs test test-targets lint bench clean has-library FORCE
 all: $(BUILD)/biotwave
 programs: $(BUILD)/biotwave $(BUILD)/unit-tests $(BUILD)/kernel-bench
 
@@ -77,7 +78,16 @@ $(BUILD)/flags: FORCE
 	@echo '$(COMPILE) $(LINK)' | cmp -s - $@ || echo '$(COMPILE) $(LINK)' > $@
 
 test: $(BUILD)/biotwave $(BUILD)/unit-tests
-	BIOTWAVE=$(abspath $(BUILD))/biotwave $(PYTHON) -m pytest $(PYTEST_FLAGS)
+	BIOTWAVE="$(abspath $(BUILD))/biotwave" $(PYTHON) -m pytest $(PYTEST_FLAGS)
+
+# The kernels' unit tests at the narrower vector widths, and with the other compiler.
+test-targets:
+	@scripts/test-targets
+
+# Succeeds if the library NAME links with its flags; scripts/setup asks this.
+has-library:
+	@printf '#include <%s>\nint main(void) { return 0; }\n' $(HEADER) | \
+		$(CC) $(LANGUAGE) $(CMOCKA_CFLAGS) -xc - -o /dev/null $(LDFLAGS) $($(NAME)_LIBS)
 
 lint:
 	@LANGUAGE_FLAGS='$(LANGUAGE) $(ARCH)' PYTHON=$(PYTHON) scripts/lint

@@ -48,8 +48,10 @@ int main(int argc, char **argv) {
     bw_context context = {0};
     bw_arguments arguments;
     int rank;
-    /* HDF5's own clean-up crashes on a file that a full disk kept it from closing. */
+    /* HDF5's own clean-up crashes on a file that a full disk kept it from closing. Started before
+     * MPI, it does not hook that clean-up into MPI_Finalize either. */
     H5dont_atexit();
+    H5open();
     MPI_Init(&argc, &argv);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     signal(SIGXFSZ, SIG_IGN);

@@ -4,7 +4,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <time.h>
 
 double bw_seconds(void) {
@@ -13,22 +12,25 @@ double bw_seconds(void) {
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
+/* The line "key N kB" of a Linux status file, in bytes. */
+static double kilobytes_in(const char *path, const char *key, double fallback) {
+    FILE *file = fopen(path, "r");
+    if (!file)
+        return fallback;
+    for (char line[256]; fgets(line, sizeof line, file);)
+        if (!strncmp(line, key, strlen(key)))
+            fallback = 1024 * strtod(line + strlen(key), NULL);
+    fclose(file);
+    return fallback;
+}
+
+/* getrusage would count the memory of the program that started this one. */
 double bw_peak_memory(void) {
-    struct rusage usage;
-    return getrusage(RUSAGE_SELF, &usage) ? 0 : 1024.0 * (double)usage.ru_maxrss;
+    return kilobytes_in("/proc/self/status", "VmHWM:", NAN);
 }
 
 double bw_available_memory(void) {
-    static const char key[] = "MemAvailable:";
-    double bytes = INFINITY;
-    FILE *file = fopen("/proc/meminfo", "r");
-    if (!file)
-        return bytes;
-    for (char line[256]; fgets(line, sizeof line, file);)
-        if (!strncmp(line, key, strlen(key)))
-            bytes = 1024 * strtod(line + strlen(key), NULL);
-    fclose(file);
-    return bytes;
+    return kilobytes_in("/proc/meminfo", "MemAvailable:", INFINITY);
 }
 
 #if defined(__SSE2__)

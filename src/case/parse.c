@@ -67,8 +67,8 @@ static bw_status expand_alias(parsing *p, bw_node *node, int depth) {
 }
 
 static bw_status take_text(parsing *p, const yaml_char_t *text, const char **copy) {
-    *copy = text ? bw_copy_text(p->context, (const char *)text) : NULL;
-    return text && !*copy ? BW_NO_RESOURCE : BW_OK;
+    *copy = bw_copy_text(p->context, (const char *)text);
+    return *copy ? BW_OK : BW_NO_RESOURCE;
 }
 
 static bw_status parse_scalar(parsing *p, bw_node *node) {
@@ -140,20 +140,21 @@ static bw_status parse_list(parsing *p, bw_node *node, int depth) {
 
 /* An anchor is entered once its value is complete, so no alias can refer to its own parent. */
 static bw_status parse_value(parsing *p, bw_node *node, int depth) {
-    const char *name;
     BW_TRY(count_values(p, node, node, depth));
     if (p->event.type == YAML_ALIAS_EVENT)
         return expand_alias(p, node, depth);
-    if (p->event.type == YAML_SCALAR_EVENT) {
-        BW_TRY(take_text(p, p->event.data.scalar.anchor, &name));
+    const bool scalar = p->event.type == YAML_SCALAR_EVENT;
+    const bool list = p->event.type == YAML_SEQUENCE_START_EVENT;
+    const yaml_char_t *mark = scalar ? p->event.data.scalar.anchor
+                              : list ? p->event.data.sequence_start.anchor
+                                     : p->event.data.mapping_start.anchor;
+    const char *name = NULL;
+    if (mark)
+        BW_TRY(take_text(p, mark, &name));
+    if (scalar)
         BW_TRY(parse_scalar(p, node));
-    } else if (p->event.type == YAML_SEQUENCE_START_EVENT) {
-        BW_TRY(take_text(p, p->event.data.sequence_start.anchor, &name));
-        BW_TRY(parse_list(p, node, depth));
-    } else {
-        BW_TRY(take_text(p, p->event.data.mapping_start.anchor, &name));
-        BW_TRY(parse_mapping(p, node, depth));
-    }
+    else
+        BW_TRY(list ? parse_list(p, node, depth) : parse_mapping(p, node, depth));
     if (name && p->anchor_count == BW_CASE_KEYS)
         return BW_REFUSE(p->context, node, "more than %d anchors; use fewer", BW_CASE_KEYS);
     if (name) {

@@ -84,7 +84,7 @@ bool bw_build_scattering(bw_layout layout, const bw_cell_kind *kind, const bw_me
     const int width = bw_face_width(layout), unknowns = bw_cell_width(layout);
     const bw_medium *own = &media[kind->material];
     bw_element element;
-    port ports[BW_MAX_FACES];
+    port ports[BW_MAX_FACES] = {0};
     bw_build_element(layout, &kind->geometry, own, &element);
     for (int f = 0; f < 2 * layout.dimension; f++) {
         ports[f] = open_port(layout, kind, media, f, &element);

@@ -50,15 +50,15 @@ static void measure_frame(const bw_mesh *mesh, bw_index cell, double frame[3][3]
  */
 static double weigh(const survey *s, visit at, double terms[MOST_TERMS]) {
     const int dimension = s->model->mesh.whole.dimension;
-    double offset[3], x[3];
+    double offset[3], x[3] = {0};
     const double volume = bw_measure_cell(&s->model->mesh, at.cell, offset);
     bw_subtract(offset, s->model->location[at.location].position, offset);
     for (int i = 0; i < 3; i++)
         x[i] = bw_dot(s->frame[at.location][i], offset);
     *terms++ = 1;
-    for (int i = 0; i < dimension; i++)
+    for (int i = 0; i < dimension && i < 3; i++)
         *terms++ = x[i];
-    for (int i = 0; i < dimension; i++)
+    for (int i = 0; i < dimension && i < 3; i++)
         for (int j = 0; j <= i; j++)
             *terms++ = x[i] * x[j];
     return volume * pow(fmax(0, 1 - bw_dot(x, x)), 4);

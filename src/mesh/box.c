@@ -32,8 +32,8 @@ bw_status bw_mesh_from_box(bw_context *context, const bw_box *box, bw_mesh *mesh
                       .cell_count = (bw_index)bw_box_cell_count(box)};
     BW_TRY(bw_mesh_allocate(context, mesh));
     for (bw_index v = 0; v < mesh->vertex_count; v++)
-        for (int i = 0; i < dimension; i++) {
-            const bw_index step = v / stride[i] % (box->cells[i] + 1);
+        for (bw_index i = 0, rest = v; i < dimension; rest /= box->cells[i++] + 1) {
+            const bw_index step = rest % (box->cells[i] + 1);
             const double spacing = (box->max[i] - box->min[i]) / box->cells[i];
             mesh->vertex[v][i] = step == box->cells[i] ? box->max[i] : box->min[i] + step * spacing;
         }

@@ -110,7 +110,7 @@ static bw_status attach(bw_context *context, bw_mesh *mesh, const face_table *ta
         bw_side *side = side_of(mesh, table->side[s]);
         int32_t label = side->label;
         BW_TRY(bw_label_merge(context, &mesh->groups, &label, facet->label));
-        side->label = (unsigned)label;
+        side->label = label;
         *found = true;
     }
     return BW_OK;

@@ -30,7 +30,7 @@ typedef struct {
 typedef struct {
     bw_index neighbour; /* BW_NO_CELL on the boundary, and where a ghost faces no owned cell */
     unsigned int neighbour_face : 3;
-    unsigned int label : 29;
+    signed int label : 29;
 } bw_side;
 
 /* Owned cells come first, by id; then the ghosts, by owner and id. All cells are right-handed. */

@@ -1,0 +1,1 @@
+"""The benchmarks, with the launcher and exact solutions that the tests share."""

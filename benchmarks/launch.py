@@ -1,0 +1,93 @@
+"""Runs the biotwave command on a case held in a dictionary, and reads what it wrote."""
+
+import json
+import os
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+import yaml
+
+Case = dict[str, Any]
+Traces = dict[str, np.ndarray]
+ROOT = Path(__file__).resolve().parent.parent
+FIELDS = ("displacement", "velocity", "pressure")
+
+
+@dataclass
+class Result:
+    folder: Path
+    log: str
+    time: np.ndarray
+    names: list[str]
+    traces: Traces  # [receiver, component, sample]
+    record: dict[str, Any]
+
+
+def launch(
+    *words: object, ranks: int = 1, program: object = None, **options: Any
+) -> subprocess.CompletedProcess[str]:
+    program = program or os.environ.get("BIOTWAVE", ROOT / "build/biotwave")
+    launcher = [ROOT / "scripts/mpirun-here", "-n", ranks] if ranks > 1 else []
+    # On one node Open MPI need not look for a network, which takes most of a short run's time.
+    env = {
+        "OMPI_MCA_pml": "ob1",
+        "OMPI_MCA_btl": "self,vader",
+        "OMPI_MCA_ess_singleton_isolated": "1",
+        "OMPI_MCA_odls_base_sigkill_timeout": "0",
+        **os.environ,
+    }
+    return subprocess.run(
+        [str(word) for word in (*launcher, program, *words)],
+        env=env,
+        text=True,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        check=False,
+        **options,
+    )
+
+
+def write_case(case: Case, folder: Path) -> Path:
+    path = folder / "case.yaml"
+    folder.mkdir(parents=True, exist_ok=True)
+    plain = json.loads(
+        json.dumps(case, default=lambda x: x.tolist() if hasattr(x, "tolist") else str(x))
+    )
+    path.write_text(yaml.safe_dump(plain, sort_keys=False, default_flow_style=None))
+    return path
+
+
+def read_result(folder: Path, log: str = "") -> Result:
+    with h5py.File(folder / "traces.h5") as file:
+        return Result(
+            folder,
+            log,
+            file["time"][:],
+            list(file["receivers/name"].asstr()[:]),
+            {field: file[field][0] for field in FIELDS if field in file},
+            json.loads((folder / "run.json").read_text()),
+        )
+
+
+def solve(case: Case, folder: Path, ranks: int = 1, **options: Any) -> Result:
+    done = launch(
+        "run", write_case(case, folder), "-o", folder / "out", "--force", ranks=ranks, **options
+    )
+    if done.returncode:
+        raise RuntimeError(f"exit {done.returncode}: {done.stderr}")
+    return read_result(folder / "out", done.stdout + done.stderr)
+
+
+def misfit(found: np.ndarray, exact: np.ndarray) -> float:
+    """The relative L2 error over components and time at the worst receiver. Nothing is fitted."""
+    if found.shape != exact.shape:
+        raise ValueError(f"shapes {found.shape} and {exact.shape} differ")
+    return float(np.max([np.linalg.norm(a - b) / np.linalg.norm(b) for a, b in zip(found, exact)]))
+
+
+def worst_misfit(found: Traces, exact: Traces) -> float:
+    return float(np.max([misfit(found[field], exact[field]) for field in found]))

@@ -1,0 +1,94 @@
+"""The figures of docs/performance.md. Run it as `make bench`, on an idle machine."""
+
+import argparse
+import os
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from benchmarks.exact import green
+from benchmarks.launch import Case, launch, solve, worst_misfit
+
+LAB = Path(__file__).with_name("lab3d.yaml")
+PLAIN = {"acceleration": "none", "kernel": "plain", "precision": "double"}
+TOLERANCES = (3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4)
+
+
+def lab(**solver: Any) -> Case:
+    return {**yaml.safe_load(LAB.read_text()), "solver": solver}
+
+
+def kernels(options: argparse.Namespace, _: Path) -> None:
+    print("The machine, and the sweep on a 128^3 box")
+    done = launch(
+        LAB,
+        "mesh.box.cells=[128, 128, 128]",
+        ranks=options.ranks,
+        program=options.build / "kernel-bench",
+    )
+    print(done.stdout + done.stderr, end="")
+    done.check_returncode()
+
+
+def speedup(options: argparse.Namespace, folder: Path) -> None:
+    print("The laboratory cube: the default against the unaccelerated, plain, double iteration")
+    exact = green(lab())
+
+    def run(name: str, **solver: Any) -> float:
+        result = solve(lab(**solver), folder, options.ranks)
+        seconds = float(result.record["seconds"]["solve"])
+        print(
+            f"{name:8} tolerance {solver.get('tolerance', 1e-4):<7g}{seconds:7.2f} s, "
+            f"{result.record['sweeps']} sweeps, misfit {worst_misfit(result.traces, exact):.2%}"
+        )
+        return seconds
+
+    def loosest(**solver: Any) -> float:
+        """The tolerance that leaves the traces within 0.3 % of the converged ones."""
+        return next(
+            t
+            for t in TOLERANCES
+            if worst_misfit(
+                solve(lab(**solver, tolerance=t), folder, options.ranks).traces, converged
+            )
+            < 0.003
+        )
+
+    converged = solve(lab(tolerance=1e-5), folder, options.ranks).traces
+    default, plain = run("default"), run("plain", **PLAIN)
+    loose_default = run("default", tolerance=loosest())
+    loose_plain = run("plain", **PLAIN, tolerance=loosest(acceleration="none"))
+    print(
+        f"speed-up: {plain / default:.1f} at the default tolerance, "
+        f"{loose_plain / loose_default:.1f} with each at its loosest, "
+        f"{loose_plain / default:.1f} with only the plain one at its loosest"
+    )
+
+
+def memory(options: argparse.Namespace, folder: Path) -> None:
+    print("Peak memory of all ranks on a 128^3 box, set-up and one snapshot included")
+    case = lab(frequencies={"count": 1, "max": 5e4})
+    case["mesh"]["box"]["cells"] = [128] * 3
+    case["record"]["snapshots"] = {"times": [1e-5], "fields": ["velocity", "divergence", "curl"]}
+    record = solve(case, folder, options.ranks).record
+    print(f"{record['peak_memory'] / record['cells']:.0f} bytes per cell")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (kernels, speedup, memory)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", action="append", choices=list(parts))
+    parser.add_argument("--ranks", type=int, default=2)
+    parser.add_argument("--build", type=Path, default=Path("build"))
+    options = parser.parse_args()
+    os.environ["BIOTWAVE"] = str(options.build / "biotwave")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in options.only or parts:
+            parts[name](options, Path(folder))
+            print(flush=True)
+
+
+if __name__ == "__main__":
+    main()

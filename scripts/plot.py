@@ -1,0 +1,152 @@
+#!/usr/bin/python3
+"""Draws a finished run: traces.png, and snapshots.png if it has snapshots."""
+
+import argparse
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+
+MOST_LINES = 6  # more receivers are drawn as a gather
+MOST_TIMES = 4
+
+
+def unit_for(size: float, unit: str) -> tuple[float, str]:
+    """A factor and a prefixed unit that put `size` between 1 and 1000."""
+    power = int(np.clip(np.floor(np.log10(size) / 3), -3, 1)) if size > 0 else 0
+    return 1000.0**-power, ["n", "µ", "m", "", "k"][power + 3] + unit
+
+
+def draw_traces(file: h5py.File) -> Figure:
+    names = [name.replace("$", r"\$") for name in file["receivers/name"].asstr()]
+    factor, unit = unit_for(file["time"][-1], "s")
+    time = factor * file["time"][:]
+    dimension = file["receivers/position"].shape[1]
+    panels = [
+        (field, c)
+        for field in ("displacement", "velocity", "pressure")
+        if field in file
+        for c in range(file[field].shape[2])
+    ]
+    figure = Figure(figsize=(9, 0.6 + 2.1 * len(panels)), layout="constrained")
+    rows = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
+    for axes, (field, component) in zip(rows, panels):
+        values = file[field][0, :, component]
+        axis = f" {'xyz'[component]}" if file[field].shape[2] == dimension > 1 else ""
+        label = f"{field}{axis} ({file[field].attrs['units']})"
+        if len(names) <= MOST_LINES:
+            lines = axes.plot(time, values.T, linewidth=1)
+            axes.set_ylabel(label)
+            rows[0].legend(lines, names, loc="upper left")
+        else:
+            limit = np.percentile(np.abs(values), 99.5) or 1
+            image = axes.imshow(
+                values,
+                aspect="auto",
+                cmap="RdBu_r",
+                vmin=-limit,
+                vmax=limit,
+                extent=(time[0], time[-1], len(names) + 0.5, 0.5),
+            )
+            axes.set_ylabel("receiver")
+            figure.colorbar(image, ax=axes, label=label)
+    rows[-1].set_xlabel(f"time ({unit})")
+    return figure
+
+
+def section(corners: np.ndarray, x: float) -> tuple[np.ndarray, list[np.ndarray]]:
+    """The cells that the plane at `x` cuts, and their outlines in (y, z)."""
+    low, high = corners[..., 0].min(), corners[..., 0].max()
+    height = corners[..., 0] - np.clip(x + 1e-6 * (high - low), low, high - 1e-6 * (high - low))
+    cut = np.flatnonzero((height.min(axis=1) < 0) & (height.max(axis=1) > 0))
+    edges = np.array(
+        [(k, k // 4 * 4 + (k + 1) % 4) for k in range(8)] + [(k, k + 4) for k in range(4)]
+        if corners.shape[1] == 8
+        else [(a, b) for a in range(4) for b in range(a)]
+    )
+    outlines = []
+    for points, h in zip(corners[cut, :, 1:], height[cut]):
+        a, b = edges[(h[edges[:, 0]] > 0) != (h[edges[:, 1]] > 0)].T
+        outline = points[a] + (points[b] - points[a]) * (h[a] / (h[a] - h[b]))[:, None]
+        spokes = outline - outline.mean(axis=0)
+        outlines.append(outline[np.argsort(np.arctan2(spokes[:, 1], spokes[:, 0]))])
+    return cut, outlines
+
+
+def draw_map(axes: Axes, outlines: list[np.ndarray], values: np.ndarray, label: str) -> None:
+    signed = values.ndim == 1
+    values = values if signed else np.linalg.norm(values.astype(float), axis=1)
+    limit = np.percentile(np.abs(values), 99.5) or 1
+    cells = PolyCollection(
+        outlines,
+        array=values,
+        cmap="RdBu_r" if signed else "magma_r",
+        clim=(-limit * signed, limit),
+        antialiased=False,
+        linewidths=0,
+    )
+    axes.add_collection(cells)
+    axes.margins(0)
+    axes.set_aspect("equal")
+    axes.figure.colorbar(cells, ax=axes, label=label if signed else "size of " + label, shrink=0.8)
+
+
+def draw_snapshots(file: h5py.File, source: np.ndarray) -> Figure:
+    """A 3D model is cut across x, through the first source."""
+    dimension = len(source)
+    points = file["mesh/points"][:]
+    factor, unit = unit_for(np.ptp(points, axis=0).max(), "m")
+    corners = factor * points[file["mesh/cells"][:]]
+    cells, outlines = (
+        section(corners, factor * source[0])
+        if dimension == 3
+        else (np.argsort(corners[:, 0, 0]), [])
+    )
+    outlines = outlines or list(corners[cells, :, :2])
+    times, fields = file["time"][:], list(file["snapshots/0000"])
+    chosen = np.unique(np.linspace(0, len(times) - 1, MOST_TIMES).round().astype(int))
+    time_factor, time_unit = unit_for(times[-1], "s")
+    figure = Figure(figsize=(4.6 * len(fields), 3.7 * len(chosen)), layout="constrained")
+    for row, n in zip(figure.subplots(len(chosen), len(fields), squeeze=False), chosen):
+        for axes, field in zip(row, fields):
+            data = file[f"snapshots/{n:04}/{field}"]
+            label = f"{field} ({data.attrs['units']})"
+            if dimension == 1:
+                axes.plot(corners[cells, :, 0].mean(axis=1), data[:][cells], linewidth=1)
+            else:
+                draw_map(axes, outlines, data[:][cells], label)
+            axes.set(
+                title=f"{field} at {time_factor * times[n]:.4g} {time_unit}",
+                xlabel=f"{'xxy'[dimension - 1]} ({unit})",
+                ylabel=label if dimension == 1 else f"{'xyz'[dimension - 1]} ({unit})",
+            )
+    return figure
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="the results of biotwave run")
+    folder = parser.parse_args().folder
+    if not (folder / "traces.h5").is_file():
+        print(
+            f"{folder} has no traces.h5; give the folder that biotwave run wrote", file=sys.stderr
+        )
+        sys.exit(2)
+    figures = {}
+    with h5py.File(folder / "traces.h5") as traces:
+        if len(traces["receivers/name"]):
+            figures["traces.png"] = draw_traces(traces)
+        if (folder / "fields.h5").is_file():
+            with h5py.File(folder / "fields.h5") as fields:
+                figures["snapshots.png"] = draw_snapshots(fields, traces["sources/position"][0])
+    for name, figure in figures.items():
+        figure.savefig(folder / name, dpi=110)
+        print(f"drew {folder / name}")
+
+
+if __name__ == "__main__":
+    main()

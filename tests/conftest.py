@@ -1,0 +1,53 @@
+import json
+
+import pytest
+
+from benchmarks import launch
+
+PATIENCE = 300  # seconds; a hang fails its test
+
+
+@pytest.fixture
+def solve(tmp_path):
+    def run(case, ranks=1):
+        return launch.solve(case, tmp_path, ranks, timeout=PATIENCE)
+
+    return run
+
+
+@pytest.fixture
+def command(tmp_path):
+    """Runs a command in the test's folder, on a case given as a dictionary or as YAML text."""
+
+    def run(name, case, *words, **options):
+        if isinstance(case, dict):
+            launch.write_case(case, tmp_path)
+        elif case is not None:
+            (tmp_path / "case.yaml").write_bytes(case.encode() if isinstance(case, str) else case)
+        return launch.launch(name, "case.yaml", *words, cwd=tmp_path, timeout=PATIENCE, **options)
+
+    return run
+
+
+@pytest.fixture
+def check(command):
+    def run(case, *words, **options):
+        done = command("check", case, "--json", *words, **options)
+        assert done.returncode == 0, done.stderr
+        return {**json.loads(done.stdout), "log": done.stderr}
+
+    return run
+
+
+@pytest.fixture
+def refused(command, tmp_path):
+    """Asserts that a run ends with one message, which has all the phrases, and leaves nothing."""
+
+    def run(case, *phrases, words=(), status=2, **options):
+        done = command("run", case, *words, **options)
+        messages = [line for line in done.stderr.splitlines() if line.startswith("biotwave: ")]
+        assert (done.returncode, len(messages)) == (status, 1), done.stderr
+        assert [phrase for phrase in phrases if phrase not in messages[0]] == [], messages[0]
+        assert not (tmp_path / "case.out").exists()
+
+    return run

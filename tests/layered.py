@@ -1,0 +1,125 @@
+"""Exact traces of a force among flat layers, by a sum over horizontal wavenumbers.
+
+Layers are stacked along the last axis of a 1D or 2D case. A state is (u_x, u_y, w_y, tau_xy,
+tau_yy, p), with y the last axis. In a fluid, u is the fluid's displacement.
+"""
+
+import numpy as np
+
+from benchmarks.exact import medium_at, synthesise
+
+UX, UY, WY, TXY, TYY, P = np.eye(6)
+
+
+def modes(medium, s, k):
+    """States[k, 6, mode] and vertical rates[k, mode] of the waves exp(i k x + rate y)."""
+    states, rates = [], []
+    waves = medium.p_waves() + ([(medium.shear_slowness, None)] if medium.shear else [])
+    for sign in (-1, 1):
+        for slowness, v in waves:
+            q = np.array([1j * k, sign * np.sqrt(k * k + (s * slowness) ** 2)])
+            if v is None:
+                u, stress, pressure = np.array([q[1], -q[0]]), 0, 0 * k
+                flow = -medium.mass[0, 1] / medium.mass[1, 1] * u[1] if medium.porous else 0 * k
+            else:
+                u, square = v[0] * q, (s * slowness) ** 2
+                flow = v[1] * q[1] if medium.porous else 0 * k
+                stress = (medium.stiffness[0] @ v - 2 * medium.shear * v[0]) * square
+                pressure = 0 * k - square * (
+                    medium.stiffness[1] @ v
+                    if medium.porous
+                    else (medium.stiffness[0, 0] - 4 / 3 * medium.shear) * v[0]
+                )
+            state = np.array(
+                [
+                    *u,
+                    flow,
+                    medium.shear * (q[0] * u[1] + q[1] * u[0]),
+                    stress + 2 * medium.shear * q[1] * u[1],
+                    pressure,
+                ]
+            )
+            states.append((state / np.abs(state[3:]).max(axis=0)).T)
+            rates.append(q[1])
+    return np.stack(states, axis=-1), np.stack(rates, axis=-1)
+
+
+def contact(below, above):
+    """Pairs of rows (on the state below, on the state above) whose values must be equal."""
+    if not (below.shear and above.shear):
+        rows = [(UY + WY, UY + WY), (TYY, TYY)]
+        rows += [(TXY, TXY)] if below.shear or above.shear else []
+        return rows + ([(P, P)] if below.porous or above.porous else [])
+    rows = [(row, row) for row in (UX, UY, TXY, TYY)]
+    rows += [(WY, WY)] if below.porous or above.porous else []
+    return rows + ([(P, P)] if below.porous and above.porous else [])
+
+
+def ends(medium, kind):
+    rows = {"free": (TYY, TXY, P), "rigid": (UY, UX, WY)}[kind]
+    return rows[: 1 + bool(medium.shear) + medium.porous]
+
+
+def respond(s, k, stack, bottom, top, source, height, force):
+    """The state[k, 6] at each height. `stack` lists (material, lower edge, upper edge)."""
+    layers = []
+    for material, low, high in stack:
+        edges = [low, source, high] if low < source < high else [low, high]
+        layers += [(medium_at(material, s), *pair) for pair in zip(edges, edges[1:])]
+    found = [modes(medium, s, k) for medium, _, _ in layers]
+    starts = np.cumsum([0] + [rates.shape[1] for _, rates in found])
+
+    def state(n, y):
+        (states, rates), (_, low, high) = found[n], layers[n]
+        origin = np.repeat([low, high], rates.shape[1] // 2)
+        whole = np.zeros((len(k), 6, starts[-1]), complex)
+        whole[..., starts[n] : starts[n + 1]] = states * np.exp(rates * (y - origin))[:, None]
+        return whole
+
+    rows, sides = [], []
+    for n, kind, y in ((0, bottom, layers[0][1]), (len(layers) - 1, top, layers[-1][2])):
+        half = found[n][1].shape[1] // 2
+        first = starts[n] + (half if n else 0)
+        rows += (
+            [np.eye(starts[-1])[first + j] + 0 * k[:, None] for j in range(half)]
+            if kind == "open"
+            else [row @ state(n, y) for row in ends(layers[n][0], kind)]
+        )
+    sides = [0] * len(rows)
+    for n, (medium, _, y) in enumerate(layers[:-1]):
+        for below, above in contact(medium, layers[n + 1][0]):
+            rows.append(below @ state(n, y) - above @ state(n + 1, y))
+            sides.append(below @ (force[0] * TXY + force[1] * TYY) if y == source else 0)
+    matrix = np.stack(rows, axis=1)
+    scale = np.abs(matrix).max(axis=2)
+    amplitudes = np.linalg.solve(matrix / scale[..., None], (np.array(sides) / scale)[..., None])
+    return [
+        (state(next(n for n, layer in enumerate(layers) if y <= layer[2]), y) @ amplitudes)[..., 0]
+        for y in height
+    ]
+
+
+def layered(case, stack, bottom="open", top="open"):
+    """`stack` names the materials from the bottom, with the heights between them: [a, 0.0, b]."""
+    box = case["mesh"]["box"]
+    edges = [box["min"][-1], *stack[1::2], box["max"][-1]]
+    stack = [(case["materials"][m], *pair) for m, *pair in zip(stack[::2], edges, edges[1:])]
+    at = np.array([r["position"] for r in case["receivers"]], float)
+
+    def response(s, source):
+        *x, y = source["position"]
+        if not x:
+            states = np.array(
+                respond(s, np.zeros(1), stack, bottom, top, y, at[:, 0], [0, *source["force"]])
+            )[:, 0]
+            return states[:, 1:2], states[:, 5]
+        # The images of the source lie too far away to arrive within the record.
+        spacing = 2 * (box["max"][0] - box["min"][0])
+        slowest = max(abs(s * medium_at(m, s).p_waves()[0][0]) for m, _, _ in stack) * 4
+        count = int((slowest + 12 / np.abs(at[:, 1] - y).min()) * spacing / (2 * np.pi))
+        k = np.arange(-count, count + 1) * 2 * np.pi / spacing
+        states = np.array(respond(s, k, stack, bottom, top, y, at[:, 1], source["force"]))
+        states = np.einsum("nks,nk->ns", states, np.exp(1j * np.outer(at[:, 0] - x[0], k)))
+        return states[:, :2] / spacing, states[:, 5] / spacing
+
+    return synthesise(case, response)

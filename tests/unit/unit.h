@@ -1,0 +1,36 @@
+/* What the C unit tests share. Each file is one group, which main.c runs by name. */
+#ifndef BW_TESTS_UNIT_H
+#define BW_TESTS_UNIT_H
+
+#include "base/catalogue.h"
+#include "physics/medium.h"
+
+#include <math.h>
+#include <setjmp.h>
+#include <stdarg.h>
+
+#include <cmocka.h>
+
+int run_element(void);
+int run_kernel(void);
+int run_patch(void);
+int run_waves(void);
+
+#define assert_close(found, expected, allowed)                                                     \
+    do {                                                                                           \
+        const double apart = cabs((double complex)(found) - (expected));                           \
+        if (!(apart <= (allowed)))                                                                 \
+            fail_msg("%s is %g from %s; allowed %g", #found, apart, #expected, (double)(allowed)); \
+    } while (0)
+
+/* Uniform in (-1, 1), and the same on every run. */
+static inline double draw(uint64_t *seed) {
+    return (double)(bw_mix(++*seed) >> 11) * 0x1p-52 - 1;
+}
+
+static inline bw_material sandstone(void) {
+    return bw_poroelastic_material(&(bw_rock){2650, 36e9, 6.21e9, 4.55e9, 0.33, 5e-12, 2},
+                                   &(bw_fluid){1000, 2.223e9, 1e-3});
+}
+
+#endif
