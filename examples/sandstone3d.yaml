@@ -10,13 +10,13 @@ materials:
     fluid: {density: 1000, bulk_modulus: 2.223e+9, viscosity: 1.0e-3}
     drag: jkd
 sources:
-  - position: [0, -0.005, -0.005]
+  - position: [0, -0.001, -0.001]
     moment: {xx: 1, yy: 1, zz: 1, yz: 0.3}
     wavelet: {type: ricker, frequency: 220.0e+3}
 receivers:
-  - {name: line, from: [0, -0.001, -0.002], to: [0, 0.004, 0.001], count: 3}
+  - {name: line, from: [0, 0.002, 0.001], to: [0, 0.007, 0.004], count: 3}
 record:
   duration: 20.0e-6
   interval: 1.0e-7
   fields: [velocity, pressure]
-  snapshots: {times: [11.0e-6], fields: [divergence, curl]}
+  snapshots: {times: [10.5e-6], fields: [divergence, curl]}

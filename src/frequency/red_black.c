@@ -77,7 +77,9 @@ static void show_progress(solver *s, bw_index k, bw_convergence so_far) {
 }
 
 static void heartbeat(void *state, bw_convergence so_far) {
-    show_progress(state, ((solver *)state)->solved, so_far);
+    solver *s = state;
+    if (bw_progress_is_overdue(&s->progress))
+        show_progress(s, s->solved, so_far);
 }
 
 static size_t signal_count(const bw_case *input, bw_field field) {

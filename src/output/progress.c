@@ -10,10 +10,14 @@ bw_progress bw_progress_start(const bw_context *context) {
     return (bw_progress){context, now, now, 0};
 }
 
+bool bw_progress_is_overdue(const bw_progress *progress) {
+    return bw_seconds() - progress->printed >= 60;
+}
+
 void bw_progress_report(bw_progress *progress, double fraction, const char *format, ...) {
     const double now = bw_seconds(), silence = now - progress->printed;
     const bool advanced = fraction >= progress->printed_fraction + 0.05 && silence >= 1;
-    if (fraction < 1 && !advanced && silence < 60)
+    if (fraction < 1 && !advanced && !bw_progress_is_overdue(progress))
         return;
     progress->printed = now;
     progress->printed_fraction = fraction;

@@ -18,4 +18,7 @@ bw_progress bw_progress_start(const bw_context *context);
 void bw_progress_report(bw_progress *progress, double fraction, const char *format, ...)
     BW_PRINTF(3);
 
+/* Whether that minute has passed. */
+bool bw_progress_is_overdue(const bw_progress *progress);
+
 #endif
