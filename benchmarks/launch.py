@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -27,10 +28,13 @@ class Result:
     record: dict[str, Any]
 
 
+def program_path() -> Path:
+    return Path(os.environ.get("BIOTWAVE", ROOT / "build/biotwave"))
+
+
 def launch(
     *words: object, ranks: int = 1, program: object = None, **options: Any
 ) -> subprocess.CompletedProcess[str]:
-    program = program or os.environ.get("BIOTWAVE", ROOT / "build/biotwave")
     launcher = [ROOT / "scripts/mpirun-here", "-n", ranks] if ranks > 1 else []
     # On one node Open MPI need not look for a network, which takes most of a short run's time.
     env = {
@@ -40,15 +44,17 @@ def launch(
         "OMPI_MCA_odls_base_sigkill_timeout": "0",
         **os.environ,
     }
-    return subprocess.run(
-        [str(word) for word in (*launcher, program, *words)],
-        env=env,
-        text=True,
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        check=False,
-        **options,
-    )
+    command = [str(word) for word in (*launcher, program or program_path(), *words)]
+    with tempfile.TemporaryDirectory() as scratch:  # two isolated runs would share Open MPI's
+        return subprocess.run(
+            command,
+            env={**env, "TMPDIR": scratch},
+            text=True,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            check=False,
+            **options,
+        )
 
 
 def write_case(case: Case, folder: Path) -> Path:

@@ -92,6 +92,9 @@ SETTINGS = [
         ["attenuation.qp:", "Q above 8.8"],
     ),
     ("mesh={file: absent.msh}", ["mesh.file:", "absent.msh", "case file's folder"]),
+    ("mesh.box={min: [0, 0], max: [0.01, 0.0079], cells: [2, 400]}", ["receiver 'a'", "outside"]),
+    ("record.snapshots.times=[]", ["record.snapshots.times:", "empty"]),
+    ("sources.0=null", ["no source"]),
     ("sources.5.position=[0, 0]", ["'5' is no place in a list of 1"]),
     ("record.duration.x=1", ["single value"]),
     ("record.duration", ["KEY=VALUE"]),
@@ -213,6 +216,19 @@ def test_settings_add_and_replace(check):
         ({"materials__rock__frame__bulk_modulus": 25e9}, "below the porosity"),
         ({"materials__rock": changed(ROCK, vp=2.9, vs=1.6), "record": None}, "km/s"),
         ({"record__interval": 2e-6}, "aliased"),
+        ({"sources__0__wavelet__delay": 1}, "after the record has ended"),
+        ({"sources__0__force": [0, 0]}, "no strength"),
+        ({"solver__tolerance": 0.3}, "several per cent"),
+        ({"solver__frequencies": {"damping": 1}}, "wraps round"),
+        (
+            {
+                "mesh__box__min": [-0.024, -0.0005],
+                "mesh__box__max": [0.024, 0.0005],
+                "mesh__box__cells": [100, 2],
+                "receivers": [{"position": [0, 0]}],
+            },
+            "only a few cells thick",
+        ),
         ({"sources__0__wavelet__delay": 0}, "starts before the record"),
     ],
 )
@@ -228,6 +244,7 @@ def test_doubtful_input_runs_with_a_warning(check, changes, phrase):
         "Survey of May\r\n\r\nY (m);Station;X (m);Note\r\n"
         "0,002;A 1;0,001;\r\n;;;\r\n0,0045;B;0,003;wet\r\n",
         '# no header\n"A 1"  1e-3 2e-3\n B 3e-3\t 4.5e-3',
+        "# id,name,y,x\n7,A 1,0.002,0.001\n8,B,0.0045,0.003\n",
         "\ufeffNAME\tX\tY\nA 1\t0.001\t0.002\t\nB\t0.003\t0.0045\n",
     ],
 )
@@ -254,7 +271,14 @@ def test_receiver_tables(command, tmp_path, table):
         ("name,x,y\na,0,0\nb,0,oops\n", ["s.csv:3:", "'oops'"]),
         ("name,x,y\na,0,001,0,002\n", ["s.csv:2:", "decimal points"]),
         ("name,x,y,z\na,0,0,0\n", ["s.csv:2:", "2 coordinates"]),
-        ("a,0,oops\nb,0,0\n", ["s.csv:1:", "header"]),
+        ("a,1O0,0\nb,0,0\n", ["s.csv:1:", "'1O0'"]),
+        ("a,0\nb,0,0\n", ["s.csv:2:", "line 1 has 2"]),
+        ("Stations\n", ["s.csv:1:", "header"]),
+        ("0,0,0\n", ["s.csv:1:", "header"]),
+        ("a 0,001 0,002\n", ["s.csv:1:", "header"]),
+        ("name,x,z\na,0,0\n", ["s.csv:1:", "no y"]),
+        ("name;x;y\na;1.000;0,5\n", ["s.csv:2:", "decimal mark"]),
+        ("name,x,y,material\na,0,0,snad\n", ["s.csv:2:", "did you mean 'sand'"]),
         ("name,x (km),y (km)\na,0,0\n", ["s.csv:1:", "metres"]),
     ],
 )

@@ -132,6 +132,19 @@ def test_anti_plane_motion(solve, dimension, name):
     assert worst_misfit(solve(case).traces, green(case)) < 0.012
 
 
+def test_a_steady_force_pushes_a_free_rod_away(solve):
+    step = {"type": "smooth-step", "width": 1e-6, "delay": 5e-6}
+    case = sample(
+        1,
+        300,
+        half_width=0.006,
+        boundaries={"default": "free"},
+        sources__0__wavelet=step,
+        record__fields=["displacement"],
+    )
+    assert worst_misfit(solve(case).traces, layered(case, ["rock"], "free", "free")) < 0.005
+
+
 def test_a_smooth_step_leaves_the_static_displacement(solve):
     case = sample(
         1,

@@ -15,6 +15,7 @@ FORMATS = {
     "4.1": ["-format", "msh41"],
     "4.1 binary": ["-format", "msh41", "-bin"],
     "parametric": ["-save_parametric", "-order", "2"],
+    "2.2 parametric": ["-save_parametric", "-format", "msh22", "-bin"],
     "partitioned": ["-part", "3", "-bin"],
 }
 # A 12 mm cube in two layers, with cells and faces that belong to two groups each.
@@ -189,6 +190,11 @@ def test_text_as_editors_save_it(check, tmp_path, encode):
         ("1 2 5 4", "1 2 4 5", ["element 1", "tangled"]),
         ("1 2 5 4", "1 2 5 5", ["element 1", "collapsed"]),
         ("\n1 3 2", "\n1 34 2", ["element type 34"]),
+        (
+            "$Nodes",
+            '$PhysicalNames\n2\n2 1 "a"\n2 2 "a"\n$EndPhysicalNames\n$Nodes',
+            ["m.msh:7:", "two groups"],
+        ),
         ("$MeshFormat", "Point(1) = {0, 0, 0};", ["not a Gmsh mesh"]),
     ],
 )
@@ -213,6 +219,12 @@ def test_folded_triangles(refused, tmp_path):
         tmp_path / "m.msh", [[0, 0], [1, 0], [0, 1], [0.2, 0.2]], [[0, 1, 2], [1, 3, 2]]
     )
     refused(sample(2, 0, mesh=mesh), "elements 1 and 2 are folded")
+
+
+def test_a_region_meshed_twice(refused, tmp_path):
+    points, cells = grid(2, 2, 1.0)
+    mesh = write_msh(tmp_path / "m.msh", np.vstack([points, points]), np.vstack([cells, cells + 9]))
+    refused(sample(2, 0, mesh=mesh), "overlap")
 
 
 def test_volumes_that_touch_but_share_no_nodes(refused, tmp_path):

@@ -12,7 +12,7 @@ import pytest
 import yaml
 
 from benchmarks.exact import green
-from benchmarks.launch import ROOT, launch, read_result, worst_misfit
+from benchmarks.launch import ROOT, launch, program_path, read_result, worst_misfit, write_case
 from cases import EXACTLY, ROCK, SANDSTONE, sample
 from meshing import grid, write_msh
 
@@ -143,6 +143,7 @@ def test_results_are_replaced_only_with_force_and_only_by_a_finished_run(command
     folder = tmp_path / "case.out"
     assert command("run", sample(2, 10, record__snapshots={"times": [1e-5]})).returncode == 0
     (folder / "notes.txt").write_text("mine")
+    (folder / "traces.png").write_text("of the earlier run")
     before = contents(folder)
     again = command("run", sample(2, 12), ranks=2)
     assert again.returncode == 2 and again.stderr.count("--force") == 1
@@ -152,6 +153,21 @@ def test_results_are_replaced_only_with_force_and_only_by_a_finished_run(command
     assert command("run", None, "--force").returncode == 0
     assert set(contents(folder)) == {"case.yaml", "traces.h5", "run.json", "notes.txt"}
     assert read_result(folder).record["cells"] == 144
+
+
+def test_force_never_replaces_a_users_own_case_file(refused, tmp_path):
+    refused(sample(2, 10), "case.yaml that no run wrote", words=["-o", ".", "--force"], ranks=2)
+    assert "solver" not in (tmp_path / "case.yaml").read_text()
+
+
+def test_a_folder_that_some_ranks_cannot_see(tmp_path):
+    case = write_case(sample(2, 10, record__snapshots={"times": [1e-5]}), tmp_path)
+    words = []
+    for node in "ab":
+        (tmp_path / node).mkdir()
+        words += [":", "-n", 1, "-wdir", tmp_path / node, program_path(), "run", case]
+    done = launch(*words[1:], program=ROOT / "scripts/mpirun-here", timeout=60)
+    assert done.returncode == 4 and done.stderr.count("every rank") == 1
 
 
 @pytest.mark.parametrize("acceleration", ["krylov", "none"])
@@ -182,12 +198,14 @@ def test_a_folder_that_cannot_be_made(refused):
         ({"record__snapshots": {"times": list(np.linspace(0, 1e-5, 900))}}, "fields.h5"),
     ],
 )
-def test_a_full_disk(refused, changes, name):
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_full_disk(refused, changes, name, ranks):
     refused(
         sample(2, 50, **changes),
         "cannot write",
         name,
         status=4,
+        ranks=ranks,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20 << 20, 20 << 20)),
     )
 

@@ -1,14 +1,12 @@
 """Runs each group of the C unit tests."""
 
-import os
 import subprocess
-from pathlib import Path
 
 import pytest
 
-from benchmarks.launch import ROOT
+from benchmarks.launch import ROOT, program_path
 
-PROGRAM = Path(os.environ.get("BIOTWAVE", ROOT / "build/biotwave")).with_name("unit-tests")
+PROGRAM = program_path().with_name("unit-tests")
 
 
 @pytest.mark.parametrize(

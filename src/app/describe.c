@@ -35,7 +35,11 @@ static void describe_material(const bw_study *study, int m) {
     const bw_named_material *named = &study->input.materials[m];
     bw_say(context, "material %s: %.0f cells; at %.4g Hz", named->node->key,
            study->model.material_cells[m], frequency_of(&study->input));
-    resolved_wave coarsest = {.points = study->plan.points_wanted};
+    /* A layer resonates, which magnifies the errors in it. A slab has two exposed faces per row. */
+    const double layers = 2 * study->model.material_cells[m] / study->model.exposed_faces[m];
+    const bool thin = layers * study->plan.points_per_cell < 3;
+    const double wanted = (thin ? 3 : 1) * study->plan.points_wanted;
+    resolved_wave coarsest = {.points = wanted};
     const char *coarsest_name = NULL;
     for (bw_wave_kind kind = 0; kind < BW_WAVE_KINDS; kind++) {
         const resolved_wave r = resolve(study, m, kind);
@@ -50,19 +54,18 @@ static void describe_material(const bw_study *study, int m) {
         else if (study->plan.state)
             bw_append(&line, ", %.3g points per wavelength", r.points);
         bw_say(context, "%s", line.text);
-        if (!diffuses && r.points < coarsest.points) {
+        if (!diffuses && r.points < 0.99 * coarsest.points) {
             coarsest = r;
             coarsest_name = bw_wave_name(&named->material, kind);
         }
     }
     if (coarsest_name)
-        bw_warn(
-            context,
-            "the %s wave in '%s' has %.2g points per wavelength, so it will be distorted; cells "
-            "of %.3g m would give it %g",
-            coarsest_name, named->node->key, coarsest.points,
-            study->model.largest_cell_size[m] * coarsest.points / study->plan.points_wanted,
-            study->plan.points_wanted);
+        bw_warn(context,
+                "the %s wave in '%s'%s has %.2g points per wavelength, so it will be distorted; "
+                "cells of %.3g m would give it %g",
+                coarsest_name, named->node->key, thin ? ", which is only a few cells thick," : "",
+                coarsest.points, study->model.largest_cell_size[m] * coarsest.points / wanted,
+                wanted);
 }
 
 void bw_study_describe(const bw_study *study) {

@@ -33,7 +33,7 @@ static bool write_record(const void *finished, FILE *stream) {
     return true;
 }
 
-/* What can be written before the solve is, so that a folder that cannot take it is found early. */
+/* The files take their space before the solve, so that a folder without room is found early. */
 static bw_status solve_and_write(const bw_team *team, run *r) {
     const bw_model *model = &r->study.model;
     const bool pictures = model->input->record.snapshot_count > 0;
@@ -41,6 +41,7 @@ static bw_status solve_and_write(const bw_team *team, run *r) {
     BW_TRY(bw_directory_open(&r->directory));
     BW_TRY(bw_write_text(&r->directory, BW_CASE_FILE, write_case, model->input->root));
     BW_TRY(bw_agree(team, bw_traces_allocate(model, &r->results.traces)));
+    BW_TRY(bw_write_traces(&r->directory, model, &r->results.traces));
     if (pictures)
         BW_TRY(bw_snapshots_open(&r->directory, model, &r->results.snapshots));
     const double solving = bw_seconds();

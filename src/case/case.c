@@ -1,5 +1,12 @@
 #include "base/memory.h"
 #include "case/sections.h"
+#include "case/table.h"
+
+bw_status bw_read_table_file(const bw_team *team, bw_node *node, const char **path, bw_file *file) {
+    *path = bw_as_path(team->context, node);
+    BW_TRY(bw_agree(team, team->context->status));
+    return bw_share_text(team, *path, BW_TABLE_BYTES, file);
+}
 
 bw_status bw_case_read(const bw_team *team, const bw_node *tree, bw_case *input) {
     bw_context *context = team->context;
@@ -43,6 +50,11 @@ bw_status bw_case_set_dimension(bw_context *context, bw_case *input, int dimensi
     for (int s = 0; s < input->source_count; s++) {
         expect_coordinates(context, &input->sources[s].site.position, dimension);
         BW_TRY(bw_fit_source(context, input->motion, &input->sources[s]));
+        const bw_wavelet *wavelet = &input->sources[s].source.wavelet;
+        if (input->record.node &&
+            wavelet->delay - bw_wavelet_reach(wavelet) > input->record.duration)
+            bw_warn(context, "%s: this source fires after the record has ended",
+                    bw_node_place(input->sources[s].node).text);
     }
     for (bw_index r = 0; r < input->receiver_count; r++)
         expect_coordinates(context, &input->receivers[r].position, dimension);

@@ -17,6 +17,15 @@ bw_node *bw_node_add(bw_context *context, bw_node *parent, const char *key, bw_n
     return node;
 }
 
+void bw_node_remove(bw_node *node) {
+    bw_node *parent = node->parent, *before = NULL;
+    for (bw_node *child = parent->first; child != node; child = child->next)
+        before = child;
+    *(before ? &before->next : &parent->first) = node->next;
+    parent->last = node->next ? parent->last : before;
+    parent->count--;
+}
+
 bw_status bw_node_copy(bw_context *context, bw_node *target, const bw_node *source) {
     *target = (bw_node){.kind = source->kind,
                         .key = target->key,

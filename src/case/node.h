@@ -20,6 +20,8 @@ typedef struct bw_node {
 /* Adds a last child, which starts with its parent's file and line. NULL when memory is short. */
 bw_node *bw_node_add(bw_context *context, bw_node *parent, const char *key, bw_node_kind kind);
 
+void bw_node_remove(bw_node *node);
+
 /* Gives `target` the value and place of `source`, by a deep copy that shares only the texts. */
 bw_status bw_node_copy(bw_context *context, bw_node *target, const bw_node *source);
 

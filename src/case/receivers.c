@@ -4,10 +4,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { TABLE_BYTES = 64 << 20, LONGEST_LINE = 1000000 };
+enum { LONGEST_LINE = 1000000 };
 
-static bw_status add(bw_context *context, bw_case *input, const char *name, bw_site site) {
-    site.name = bw_copy_text(context, name);
+static bw_phrase next_name(const bw_case *input) {
+    bw_phrase name = {""};
+    bw_append(&name, "r%d", input->receiver_count + 1);
+    return name;
+}
+
+bw_status bw_add_receiver(bw_context *context, bw_case *input, const char *name, bw_site site) {
+    site.name = bw_copy_text(context, *name ? name : next_name(input).text);
     BW_GROW(context, input->receivers, input->receiver_count);
     input->receivers[input->receiver_count++] = site;
     return context->status;
@@ -33,7 +39,7 @@ static bw_status read_line(bw_context *context, bw_case *input, const bw_node *n
         for (int i = 0; i < from.count; i++)
             site.position.x[i] =
                 k == count - 1 ? to.x[i] : from.x[i] + (to.x[i] - from.x[i]) * k / (count - 1);
-        BW_TRY(add(context, input, numbered.text, site));
+        BW_TRY(bw_add_receiver(context, input, numbered.text, site));
     }
     return BW_OK;
 }
@@ -51,18 +57,16 @@ static bw_status read_entry(const bw_team *team, bw_case *input, bw_node *node) 
     if (file) {
         bw_file table;
         bw_forbid(context, node, "name", "beside a file, which has its own names");
-        const char *path = bw_as_path(context, file);
-        BW_TRY(bw_agree(team, context->status));
-        BW_TRY(bw_share_text(team, path, TABLE_BYTES, &table));
+        const char *path;
+        BW_TRY(bw_read_table_file(team, file, &path, &table));
         return bw_read_stations(context, path, table.bytes, site.material, input);
     }
-    bw_phrase fallback = {""};
-    bw_append(&fallback, "r%d", input->receiver_count + 1);
-    const char *name = bw_as_text(context, bw_defaulted(context, node, "name", fallback.text));
+    const char *name =
+        bw_as_text(context, bw_defaulted(context, node, "name", next_name(input).text));
     if (line)
         return read_line(context, input, node, name, site);
     site.position = bw_as_tuple(context, position);
-    return add(context, input, name, site);
+    return bw_add_receiver(context, input, name, site);
 }
 
 static int by_name(const void *a, const void *b) {

@@ -47,8 +47,10 @@ static int rising(const void *a, const void *b) {
 static bw_status read_snapshots(bw_context *context, bw_node *node, bw_case *input) {
     bw_record *record = &input->record;
     node = bw_as_mapping(context, node, "times fields", NULL);
-    for (const bw_node *entry = bw_as_list(context, bw_required(context, node, "times")); entry;
-         entry = entry->next) {
+    bw_node *times = bw_required(context, node, "times");
+    if (times && times->kind == BW_LIST && !times->count)
+        bw_refuse(context, times, "the list is empty; give a time, or remove 'snapshots'");
+    for (const bw_node *entry = bw_as_list(context, times); entry; entry = entry->next) {
         const double time = bw_as_number(context, entry, BW_NOT_NEGATIVE);
         if (time > record->duration * (1 + 1e-9))
             bw_refuse(context, entry,

@@ -19,8 +19,13 @@ int bw_as_material(bw_context *context, const bw_case *input, const bw_node *nod
 /* Checks a source against the motion, and puts its force on the axes. */
 bw_status bw_fit_source(bw_context *context, bw_motion motion, bw_case_source *source);
 
-/* Adds the rows of a receiver table to the case. Changes the text, and keeps pointers into it. */
-bw_status bw_read_stations(bw_context *context, const char *path, char *text, int material,
+/* Copies the name; an empty one becomes "r" and the receiver's number. */
+bw_status bw_add_receiver(bw_context *context, bw_case *input, const char *name, bw_site site);
+
+bw_status bw_read_stations(bw_context *context, const char *path, const char *text, int material,
                            bw_case *input);
+
+/* Collective. The text of the file that a node names. */
+bw_status bw_read_table_file(const bw_team *team, bw_node *node, const char **path, bw_file *file);
 
 #endif

@@ -62,5 +62,8 @@ bw_status bw_apply_setting(bw_context *context, bw_node *root, const char *assig
         BW_TRY(step(context, assignment, word, &node));
     }
     *node = (bw_node){.key = node->key, .file = origin, .parent = node->parent, .next = node->next};
-    return bw_parse_yaml(context, value, node);
+    BW_TRY(bw_parse_yaml(context, value, node));
+    if (node->kind == BW_NOTHING && !node->key)
+        bw_node_remove(node);
+    return BW_OK;
 }

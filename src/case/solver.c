@@ -37,6 +37,9 @@ static void read_iteration(bw_context *context, bw_node *node, bw_solver_choice 
     solver->max_sweeps = bw_is_auto(sweeps) ? 0 : bw_as_count(context, sweeps);
 
     solver->tolerance = bw_number_or(context, node, "tolerance", BW_FRACTION, 1e-4);
+    if (solver->tolerance > 1e-2)
+        bw_warn(context, "%s: the traces will be off by several per cent or more",
+                bw_node_place(bw_optional(node, "tolerance")).text);
     const bool tight = solver->tolerance < least_tolerance[BW_SINGLE];
     solver->precision = (bw_precision)choose(context, node, "precision",
                                              tight ? "double" : "single", "single double", NULL);

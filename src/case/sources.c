@@ -1,4 +1,5 @@
 #include "base/memory.h"
+#include "base/vector3.h"
 #include "case/sections.h"
 
 #include <math.h>
@@ -42,6 +43,11 @@ static bw_status read_source(bw_context *context, const bw_case *input, bw_node 
             (k < 3 ? bw_as_number(context, explosion, BW_ANY) : 0);
     if (!entry->force.node && !explosion && !(moment && moment->count))
         bw_refuse(context, node, "give its strength, as 'force', 'moment' or 'explosion'");
+    double strength = bw_length(entry->force.x);
+    for (int k = 0; k < BW_COUNT(moment_keys); k++)
+        strength += fabs(entry->source.moment[k]);
+    if (strength == 0 && context->status == BW_OK)
+        bw_warn(context, "%s: this source has no strength", bw_node_place(node).text);
     entry->source.wavelet = read_wavelet(context, bw_required(context, node, "wavelet"));
     return context->status;
 }

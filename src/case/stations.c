@@ -1,169 +1,166 @@
-/* Receiver tables, as spreadsheets and scripts write them. */
+/* Receiver tables. */
 #include "base/memory.h"
 #include "case/sections.h"
+#include "case/table.h"
 
 #include <string.h>
 #include <strings.h>
 
-enum { MOST_COLUMNS = 64, NAME = 3, ROLES = 4 };
+enum { NAME = 3, MATERIAL, ROLES };
 
 typedef struct {
-    int count;
-    char *cell[MOST_COLUMNS];
-} row;
-
-typedef struct {
-    char separator;    /* a space stands for any run of blanks */
-    int column[ROLES]; /* of x, y, z and the name; -1 if absent */
-    int width, axes;
-    bool headed;
+    int column[ROLES]; /* of x, y, z, the name and the material; -1 if absent */
+    int width, axes, first_line;
+    bw_phrase fault, unused; /* of a header */
 } layout;
 
-/* Blanks, among them the no-break space that spreadsheets leave. */
-static size_t blank_at(const char *text, char separator) {
-    if (*text == ' ' || (*text == '\t' && separator != '\t'))
-        return 1;
-    return strncmp(text, "\xc2\xa0", 2) ? 0 : 2;
-}
-
-/* Splits in place, trims and unquotes, and drops empty cells at the end. */
-static row split(char *line, char separator) {
-    row cells = {0};
-    for (int count = 0; *line && count < MOST_COLUMNS;) {
-        while (blank_at(line, separator))
-            line += blank_at(line, separator);
-        char *to = cells.cell[count++] = line, *end = to;
-        for (bool quoted = false; *line; line++) {
-            const size_t blank = quoted ? 0 : blank_at(line, separator);
-            if (!quoted && (*line == separator || (separator == ' ' && blank == 1)))
-                break;
-            if (*line == '"' && !(quoted && line[1] == '"')) {
-                quoted = !quoted;
-                continue;
-            }
-            line += *line == '"' || blank == 2;
-            *to++ = (char)(blank ? ' ' : *line);
-            end = blank ? end : to;
-        }
-        line += *line != 0;
-        *end = 0;
-        cells.count = *cells.cell[count - 1] ? count : cells.count;
-    }
-    return cells;
-}
-
-/* Where commas do not part the columns, one may be the decimal mark. */
-static bool parse_cell(const char *cell, char separator, double *value) {
-    bw_phrase text = {""};
-    const bool typographic_minus = !strncmp(cell, "\xe2\x88\x92", 3);
-    bw_append(&text, "%s%s", typographic_minus ? "-" : "", cell + (typographic_minus ? 3 : 0));
-    char *comma = strchr(text.text, ',');
-    if (comma && separator != ',')
-        *comma = '.';
-    return bw_parse_number(text.text, value);
-}
-
-static int role_of(const char *heading) {
-    static const char *const names[] = {"name", "station", "receiver", "id"};
-    static const char *const units[] = {"", " (m)", "(m)", " [m]", "[m]", "_m"};
+/* Sets `foreign` if the heading is an axis with some other unit than metres. */
+static int role_of(const char *heading, bool *foreign) {
+    static const char *const names[] = {"name", "station", "receiver", "id", "code", "label"};
+    static const char *const metres[] = {"", " (m)", "(m)", " [m]", "[m]", "_m"};
     for (int k = 0; k < BW_COUNT(names); k++)
         if (!strcasecmp(heading, names[k]))
             return NAME;
-    for (int k = 0; k < BW_COUNT(units) && *heading; k++)
-        if (strchr("xyzXYZ", *heading) && !strcasecmp(heading + 1, units[k]))
-            return (*heading | 0x20) - 'x';
-    return -1;
+    if (!*heading || !strchr("xyzXYZ", *heading) || !strchr(" ([_", heading[1]))
+        return strcasecmp(heading, "material") ? -1 : MATERIAL;
+    *foreign = true;
+    for (int k = 0; k < BW_COUNT(metres); k++)
+        *foreign &= strcasecmp(heading + 1, metres[k]) != 0;
+    return (*heading | 0x20) - 'x';
 }
 
-/* Whether the row is a header with an x column, or else a name and one to three numbers. */
-static bool fits(row cells, layout *table) {
-    *table = (layout){table->separator, {-1, -1, -1, -1}, cells.count, 0, true};
-    for (int c = 0; c < cells.count; c++) {
-        const int role = role_of(cells.cell[c]);
-        if (role >= 0 && table->column[role] >= 0)
+/* Whether the row is a header: one with an x column, and no number. */
+static bool read_header(const bw_row *row, char separator, layout *columns) {
+    *columns = (layout){.column = {-1, -1, -1, -1, -1}, .width = row->count};
+    for (int c = 0; c < row->count; c++) {
+        bool foreign = false;
+        double value;
+        const int role = role_of(row->cell[c], &foreign);
+        if (bw_parse_cell(row->cell[c], separator, &value))
             return false;
-        if (role >= 0)
-            table->column[role] = c;
+        if (role == NAME && columns->column[NAME] >= 0 && !strcasecmp(row->cell[c], "name"))
+            columns->column[NAME] = c;
+        else if (role < 0 || (role == NAME && columns->column[NAME] >= 0))
+            bw_append(&columns->unused, " '%s'", row->cell[c]);
+        else if (foreign || columns->column[role] >= 0)
+            snprintf(columns->fault.text, sizeof columns->fault.text,
+                     "the column '%.80s' must stand once, and be in metres", row->cell[c]);
+        if (role >= 0 && columns->column[role] < 0)
+            columns->column[role] = c;
     }
-    double value;
-    int numbers = 0;
-    while (numbers < cells.count &&
-           parse_cell(cells.cell[cells.count - 1 - numbers], table->separator, &value))
-        numbers++;
-    if (numbers && numbers <= 3 && numbers == cells.count - 1)
-        *table = (layout){table->separator, {1, 2, 3, 0}, cells.count, numbers, false};
-    while (table->headed && table->axes < 3 && table->column[table->axes] >= 0)
-        table->axes++;
-    return table->axes > 0 && !(table->headed && table->axes == 1 && table->column[2] >= 0);
+    while (columns->axes < 3 && columns->column[columns->axes] >= 0)
+        columns->axes++;
+    if (columns->axes == 1 && columns->column[2] >= 0)
+        columns->fault = (bw_phrase){"there is a z column but no y; a 2D model lies in (x, y)"};
+    return columns->axes > 0;
 }
 
-static bool find_layout(const char *line, layout *table) {
-    for (const char *separator = ";\t, "; *separator; separator++) {
-        char copy[4096];
-        snprintf(copy, sizeof copy, "%s", line);
-        table->separator = *separator;
-        if ((strchr(line, *separator) || *separator == ' ') && fits(split(copy, *separator), table))
+/* A header may be commented out, as NumPy writes it. */
+static bool find_header(const char *line, bw_table *table, layout *columns) {
+    bw_row row;
+    layout found;
+    for (const char *separator = BW_SEPARATORS; *separator; separator++) {
+        bw_split_row(line + strspn(line, "# "), *separator, &row);
+        const bool parted = *separator == ' ' ? !strpbrk(line, ";,") : row.count > 1;
+        if (parted && read_header(&row, *separator, &found) &&
+            (*line != '#' || !*found.unused.text || found.axes > 1)) {
+            table->separator = *separator;
+            *columns = found;
             return true;
+        }
     }
     return false;
 }
 
-static bw_status add_row(bw_context *context, const layout *table, row cells, bw_site site,
-                         bw_case *input) {
-    const bw_node *place = site.position.node;
-    if (cells.count > table->width)
-        return BW_REFUSE(context, place,
-                         "%d columns, where the table has %d; quote a name that holds the "
-                         "separator, and use decimal points in a comma-separated file",
-                         cells.count, table->width);
-    for (int i = 0; i < table->axes; i++) {
-        const char *cell = table->column[i] < cells.count ? cells.cell[table->column[i]] : "";
-        if (!parse_cell(cell, table->separator, &site.position.x[i]))
-            return BW_REFUSE(context, place, "%c: expected a number of metres, but found '%.80s'",
-                             'x' + i, cell);
+/* Without a header, a row is a name and its coordinates. No columns are assumed if the name is a
+ * number, or if blanks and commas would each part the row into a name and numbers. */
+static void assume_columns(const char *line, bw_table *table, layout *columns) {
+    bw_row row;
+    double value;
+    *columns = (layout){.column = {1, 2, 3, 0, -1}};
+    for (const char *separator = BW_SEPARATORS; *separator; separator++) {
+        bw_split_row(line, *separator, &row);
+        int numbers = 0;
+        for (int c = 1; c < row.count; c++)
+            numbers += bw_parse_cell(row.cell[c], *separator, &value);
+        if (*separator == ' ' && table->separator == ',' && numbers && numbers == row.count - 1)
+            columns->axes = 0;
+        if (table->separator || row.count < 2 || row.count > 4 || !numbers)
+            continue;
+        table->separator = *separator;
+        columns->width = row.count;
+        columns->axes = bw_parse_cell(row.cell[0], *separator, &value) ? 0 : row.count - 1;
     }
-    const int name = table->column[NAME];
-    bw_phrase fallback = {""};
-    bw_append(&fallback, "r%d", input->receiver_count + 1);
-    site.name = name >= 0 && name < cells.count && *cells.cell[name]
-                    ? cells.cell[name]
-                    : bw_copy_text(context, fallback.text);
-    site.position.count = table->axes;
-    BW_GROW(context, input->receivers, input->receiver_count);
-    input->receivers[input->receiver_count++] = site;
-    return context->status;
 }
 
-bw_status bw_read_stations(bw_context *context, const char *path, char *text, int material,
+static const char *cell_in(const bw_row *row, int column) {
+    return column >= 0 && column < row->count ? row->cell[column] : "";
+}
+
+static bw_status add_row(bw_context *context, bw_table *table, const layout *columns,
+                         const bw_row *row, bw_site site, bw_case *input) {
+    if (row->count > columns->width)
+        return BW_REFUSE(context, &table->place,
+                         "%d columns, where line %d has %d; mend one of them, quote a name that "
+                         "holds the separator, and use decimal points between commas",
+                         row->count, columns->first_line, columns->width);
+    bw_node *place;
+    BW_NEW(context, place, 1);
+    *place = table->place;
+    site.position = (bw_tuple){.count = columns->axes, .node = place};
+    for (int i = 0; i < columns->axes; i++)
+        BW_TRY(bw_table_number(context, table, (char[]){(char)('x' + i), 0},
+                               cell_in(row, columns->column[i]), &site.position.x[i]));
+    bw_node material = table->place;
+    material.kind = BW_SCALAR;
+    material.text = cell_in(row, columns->column[MATERIAL]);
+    if (*material.text)
+        site.material = bw_as_material(context, input, &material);
+    return bw_add_receiver(context, input, cell_in(row, columns->column[NAME]), site);
+}
+
+/* Finds the columns, and stops before the first receiver. A title may stand above a header. */
+static void find_columns(bw_table *table, layout *columns) {
+    enum { LONGEST_TITLE = 20 };
+    bw_table ahead = *table;
+    for (int seen = 0; seen < LONGEST_TITLE && bw_next_line(&ahead); seen += *ahead.line != '#')
+        if (find_header(ahead.line, &ahead, columns)) {
+            *table = ahead;
+            columns->first_line = ahead.place.line;
+            return;
+        }
+    for (ahead = *table; bw_next_line(&ahead) && *ahead.line == '#';)
+        continue;
+    assume_columns(ahead.line, table, columns);
+    columns->first_line = ahead.place.line;
+}
+
+bw_status bw_read_stations(bw_context *context, const char *path, const char *text, int material,
                            bw_case *input) {
     const bw_index before = input->receiver_count;
-    layout table = {0};
-    bool started = false;
-    int skipped = 0;
-    for (int number = 1; text; number++) {
-        char *line = strsep(&text, "\n");
-        line += strspn(line, " ");
-        if (!line[strspn(line, " \t,;\x1a")] || *line == '#')
-            continue;
-        if (!started) {
-            started = find_layout(line, &table);
-            skipped = started || skipped ? skipped : number;
-            /* Only a header shows that the lines above it were a title, not receivers. */
-            if (started && skipped && !table.headed)
-                break;
-            if (!started || table.headed)
-                continue;
-        }
-        bw_node *place;
-        BW_NEW(context, place, 1);
-        *place = (bw_node){.file = path, .line = number};
-        const bw_site site = {.position.node = place, .material = material};
-        BW_TRY(add_row(context, &table, split(line, table.separator), site, input));
+    bw_table table = {.place.file = path, .rest = text};
+    layout columns = {0};
+    find_columns(&table, &columns);
+    const bw_node header = {.file = path, .line = columns.first_line ? columns.first_line : 1};
+    if (*columns.fault.text)
+        return BW_REFUSE(context, &header, "%s", columns.fault.text);
+    if (*columns.unused.text)
+        bw_say(context, "note: %s: columns not used:%s", path, columns.unused.text);
+    while (columns.axes && bw_next_line(&table)) {
+        bw_row row;
+        double value;
+        bw_split_row(table.line, table.separator, &row);
+        if (*table.line != '#')
+            BW_TRY(
+                add_row(context, &table, &columns, &row, (bw_site){.material = material}, input));
+        else if (row.count == columns.width &&
+                 bw_parse_cell(row.cell[row.count - 1], table.separator, &value))
+            bw_say(context, "note: %s: a row that starts with # is left out",
+                   bw_node_place(&table.place).text);
     }
     if (input->receiver_count > before)
         return BW_OK;
-    const bw_node place = {.file = path, .line = skipped ? skipped : 1};
-    return BW_REFUSE(context, &place,
+    return BW_REFUSE(context, &header,
                      "found no table of receivers; start with the header name,x,y,z (name,x,y in "
                      "2D), and give a row for each, in metres");
 }

@@ -2,14 +2,15 @@
 
 #include "base/memory.h"
 
-#include <fftw3.h>
 #include <math.h>
 #include <string.h>
 
 /* What wraps round is left at exp(-damping period), while errors at the record's end grow by
- * exp(damping duration). These make the first 0.3 % and the second 48. */
-#define PERIOD_OVER_DURATION 1.5
-#define DAMPING_TIMES_PERIOD 5.8
+ * exp(damping duration). The second is held at 48. A pulse's period makes the first 0.3 %; a step,
+ * after which the displacement may grow without end, gets 0.006 %. */
+#define DAMPING_TIMES_DURATION 3.87
+#define PULSE_PERIODS 1.5
+#define STEP_PERIODS 2.5
 #define MOST_SAMPLES 1e9
 #define MOST_FREQUENCIES 1e6
 
@@ -24,14 +25,21 @@ static double span_of(const bw_case *input) {
     return span;
 }
 
+static double period_over_span(const bw_case *input) {
+    for (int k = 0; k < input->source_count; k++)
+        if (bw_wavelet_is_step(&input->sources[k].source.wavelet))
+            return STEP_PERIODS;
+    return PULSE_PERIODS;
+}
+
 bw_status bw_choose_band(bw_context *context, const bw_case *input, bw_band *band) {
     const bw_solver_choice *choice = &input->solver;
     const bw_node *node = bw_optional(choice->node, "frequencies");
     const double span = span_of(input), interval = input->record.interval;
-    const double needed = bw_highest_frequency(input);
+    const double ratio = period_over_span(input), needed = bw_highest_frequency(input);
     const double highest = choice->max_frequency ? choice->max_frequency : needed;
     const double period =
-        choice->frequency_count ? choice->frequency_count / highest : PERIOD_OVER_DURATION * span;
+        choice->frequency_count ? choice->frequency_count / highest : ratio * span;
     const double length = ceil(period / interval - 1e-6);
     const double count =
         choice->frequency_count ? choice->frequency_count : ceil(highest * length * interval);
@@ -39,7 +47,7 @@ bw_status bw_choose_band(bw_context *context, const bw_case *input, bw_band *ban
         return BW_REFUSE(context, node,
                          "%.0f frequencies up to %g Hz repeat every %g s, but the record and "
                          "wavelets span %g s; use %.0f, or leave the count out",
-                         count, highest, period, span, ceil(PERIOD_OVER_DURATION * span * highest));
+                         count, highest, period, span, ceil(ratio * span * highest));
     if (count > MOST_FREQUENCIES || length > MOST_SAMPLES)
         return BW_REFUSE(
             context, input->record.node,
@@ -47,13 +55,18 @@ bw_status bw_choose_band(bw_context *context, const bw_case *input, bw_band *ban
             "of the duration, the interval and the wavelets",
             period, count, length);
     *band = (bw_band){(bw_index)count, (bw_index)length, length * interval, choice->damping};
+    const double usual =
+        DAMPING_TIMES_DURATION * fmin(ratio, fmax(PULSE_PERIODS, band->period / span));
     if (!choice->damping)
-        band->damping = DAMPING_TIMES_PERIOD / band->period;
+        band->damping = usual / band->period;
     if (band->damping * span > -log(choice->tolerance) && choice->damping)
         return BW_REFUSE(context, node,
                          "this damping multiplies errors by %.3g at the record's end, which swamps "
                          "the tolerance; use about %.3g",
-                         exp(band->damping * span), DAMPING_TIMES_PERIOD / band->period);
+                         exp(band->damping * span), usual / band->period);
+    if (exp(-band->damping * band->period) > 0.02)
+        bw_warn(context, "%s: with this damping, %.0f %% of what arrives after %g s wraps round",
+                bw_node_place(node).text, 100 * exp(-band->damping * band->period), band->period);
     if (highest < 0.8 * needed)
         bw_warn(context, "%s: the wavelets reach %.3g Hz, so the traces will ring",
                 bw_node_place(node).text, needed);
@@ -68,25 +81,41 @@ double complex bw_synthesis_weight(const bw_band *band, bw_index k, double t) {
     return 2 / band->period * cexp(bw_laplace_variable(band, k) * t);
 }
 
-bw_status bw_synthesise(bw_context *context, const bw_band *band, size_t count,
-                        const double complex *spectra, bw_index samples, double *signals) {
-    double complex *work, *envelope;
+/* FFTW's own tables may take five times the data, at an awkward length. */
+enum { PLAN_SHARE = 5 };
+
+double bw_synthesiser_bytes(const bw_band *band) {
+    return (2.0 + PLAN_SHARE) * band->length * sizeof(double complex);
+}
+
+bw_status bw_synthesiser_create(bw_context *context, const bw_band *band, bw_index samples,
+                                bw_synthesiser *synthesiser) {
+    double complex *work, *envelope, *room;
     BW_NEW(context, work, band->length);
     BW_NEW(context, envelope, samples);
+    BW_NEW(context, room, PLAN_SHARE * (size_t)band->length); /* FFTW would abort for lack of it */
+    bw_free(context, room);
     for (bw_index n = 0; n < samples; n++)
         envelope[n] = bw_synthesis_weight(band, 0, n * band->period / band->length);
-    fftw_plan plan = fftw_plan_dft_1d(band->length, work, work, FFTW_BACKWARD, FFTW_ESTIMATE);
-    for (size_t signal = 0; signal < count; signal++) {
-        /* Folding frequencies that the samples cannot tell apart keeps each sample exact. */
-        memset(work, 0, (size_t)band->length * sizeof *work);
-        for (bw_index k = 0; k < band->count; k++)
-            work[k % band->length] += *spectra++;
-        fftw_execute(plan);
-        for (bw_index n = 0; n < samples; n++)
-            *signals++ = creal(envelope[n] * work[n % band->length]);
-    }
-    fftw_destroy_plan(plan);
-    bw_free(context, work);
-    bw_free(context, envelope);
+    *synthesiser =
+        (bw_synthesiser){band, samples, work, envelope,
+                         fftw_plan_dft_1d(band->length, work, work, FFTW_BACKWARD, FFTW_ESTIMATE)};
     return BW_OK;
+}
+
+void bw_synthesise(const bw_synthesiser *synthesiser, const double complex *spectrum,
+                   double *signal) {
+    const bw_band *band = synthesiser->band;
+    /* Folding frequencies that the samples cannot tell apart keeps each sample exact. */
+    memset(synthesiser->work, 0, (size_t)band->length * sizeof *synthesiser->work);
+    for (bw_index k = 0; k < band->count; k++)
+        synthesiser->work[k % band->length] += spectrum[k];
+    fftw_execute(synthesiser->plan);
+    for (bw_index n = 0; n < synthesiser->samples; n++)
+        signal[n] = creal(synthesiser->envelope[n] * synthesiser->work[n % band->length]);
+}
+
+void bw_synthesiser_destroy(bw_synthesiser *synthesiser) {
+    if (synthesiser->plan)
+        fftw_destroy_plan(synthesiser->plan);
 }

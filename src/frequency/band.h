@@ -7,6 +7,8 @@
 
 #include "case/case.h"
 
+#include <fftw3.h>
+
 typedef struct {
     bw_index count;
     bw_index length; /* the period, in sample intervals */
@@ -22,9 +24,20 @@ double complex bw_laplace_variable(const bw_band *band, bw_index k);
 /* The signal at time t is the sum over k of the real part of this times its spectrum. */
 double complex bw_synthesis_weight(const bw_band *band, bw_index k, double t);
 
-/* The same at the first `samples` multiples of the interval, by FFT, for `count` signals whose
- * spectra lie end to end. */
-bw_status bw_synthesise(bw_context *context, const bw_band *band, size_t count,
-                        const double complex *spectra, bw_index samples, double *signals);
+/* The same at the first `samples` multiples of the interval, by FFT. It is made before the solve,
+ * so that its memory is not missed after it. */
+typedef struct {
+    const bw_band *band;
+    bw_index samples;
+    double complex *work, *envelope;
+    fftw_plan plan;
+} bw_synthesiser;
+
+double bw_synthesiser_bytes(const bw_band *band);
+bw_status bw_synthesiser_create(bw_context *context, const bw_band *band, bw_index samples,
+                                bw_synthesiser *synthesiser);
+void bw_synthesise(const bw_synthesiser *synthesiser, const double complex *spectrum,
+                   double *signal);
+void bw_synthesiser_destroy(bw_synthesiser *synthesiser);
 
 #endif

@@ -21,6 +21,7 @@ typedef struct {
     bw_taps taps;
     bw_iteration iteration;
     bw_pictures pictures;
+    bw_synthesiser synthesiser; /* on rank 0 */
     bw_sample *samples;
     double complex *spectra[BW_FIELDS]; /* on rank 0: [receiver][component][frequency] */
     outcome *outcomes;
@@ -60,7 +61,7 @@ static bw_status plan(const bw_model *model, bw_plan *result) {
     *result = (bw_plan){.state = s, .points_per_cell = 1, .points_wanted = 10};
     result->bytes = (double)(bw_matrix_bytes(&s->sweeper) + bw_picture_bytes(model) +
                              bw_iteration_bytes(&s->sweeper, &input->solver)) +
-                    (model->team->rank ? 0 : spectra);
+                    (model->team->rank ? 0 : spectra + bw_synthesiser_bytes(&s->band));
     bw_append(&result->description,
               "nonconforming element, %s red-black iteration in %d colours and %s precision; %d "
               "frequencies up to %.4g Hz",
@@ -94,6 +95,8 @@ static bw_status allocate(solver *s, const bw_results *results) {
     for (bw_field field = 0; field < BW_FIELDS; field++)
         if (results->traces.values[field])
             BW_NEW(context, s->spectra[field], signal_count(input, field) * (size_t)s->band.count);
+    if (s->model->team->rank == 0)
+        BW_TRY(bw_synthesiser_create(context, &s->band, input->record.samples, &s->synthesiser));
     BW_TRY(bw_sweeper_allocate(&s->sweeper));
     BW_TRY(bw_iteration_create(&s->taps, &input->solver, &s->iteration));
     s->iteration.heartbeat = heartbeat;
@@ -148,8 +151,7 @@ static bw_status solve_frequency(solver *s, bw_index k) {
     return BW_OK;
 }
 
-static bw_status solve(void *state, bw_results *results) {
-    solver *s = state;
+static bw_status solve_band(solver *s, bw_results *results) {
     const bw_team *team = s->model->team;
     const bw_case *input = s->model->input;
     BW_TRY(bw_agree(team, allocate(s, results)));
@@ -157,12 +159,17 @@ static bw_status solve(void *state, bw_results *results) {
     for (bw_index k = 0; k < s->band.count; k++)
         BW_TRY(solve_frequency(s, k));
     for (bw_field field = 0; field < BW_FIELDS; field++)
-        if (s->spectra[field])
-            BW_TRY(bw_synthesise(team->context, &s->band, signal_count(input, field),
-                                 s->spectra[field], input->record.samples,
-                                 results->traces.values[field]));
+        for (size_t n = 0; s->spectra[field] && n < signal_count(input, field); n++)
+            bw_synthesise(&s->synthesiser, s->spectra[field] + n * (size_t)s->band.count,
+                          results->traces.values[field] + n * (size_t)input->record.samples);
     return input->record.snapshot_count ? bw_pictures_write(&s->pictures, &results->snapshots)
                                         : BW_OK;
+}
+
+static bw_status solve(void *state, bw_results *results) {
+    const bw_status status = solve_band(state, results);
+    bw_synthesiser_destroy(&((solver *)state)->synthesiser);
+    return status;
 }
 
 static void report(const void *state, bw_json *json) {

@@ -127,6 +127,10 @@ void bw_cell_bounds(const bw_mesh *mesh, bw_index cell, double min[3], double ma
         }
 }
 
+double bw_cell_thickness(const bw_mesh *mesh, bw_index cell, int face) {
+    return bw_measure_cell(mesh, cell, NULL) / bw_length(bw_measure_face(mesh, cell, face).area);
+}
+
 double bw_cell_size(const bw_mesh *mesh, bw_index cell) {
     const bw_index *corners = bw_corners(mesh, cell);
     const int *of_cube = bw_shape_of(mesh, cell)->of_cube, count = bw_corner_stride(mesh);

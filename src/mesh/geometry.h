@@ -23,6 +23,9 @@ double bw_least_jacobian(const bw_mesh *mesh, bw_index cell);
 
 void bw_cell_bounds(const bw_mesh *mesh, bw_index cell, double min[3], double max[3]);
 
+/* The volume over the area of one face. */
+double bw_cell_thickness(const bw_mesh *mesh, bw_index cell, int face);
+
 /* The longest edge. */
 double bw_cell_size(const bw_mesh *mesh, bw_index cell);
 

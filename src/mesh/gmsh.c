@@ -59,7 +59,9 @@ static bw_status read_names(reader *r) {
                          BW_GROUP_NAME_SIZE);
             break;
         }
-        int32_t group;
+        int32_t group = bw_groups_find(&r->listing->groups, dimension, name);
+        if (group >= 0 && !strcmp(r->listing->groups.group[group].name, name))
+            bw_scan_fail(s, "two groups are named '%s'; join them, or rename one", name);
         BW_TRY(bw_groups_add(s->context, &r->listing->groups, dimension, abs(number), &group));
         memcpy(r->listing->groups.group[group].name, name, strlen(name) + 1);
     }
@@ -146,7 +148,15 @@ static bw_index read_header(reader *r) {
     return count;
 }
 
-static bw_status read_nodes(reader *r) {
+/* In version 2 with parameters: the node's entity, and its place on that curve or surface. */
+static void skip_parameters(bw_scanner *s) {
+    const int dimension = bw_scan_int(s);
+    bw_scan_int(s);
+    for (int k = 0; k < dimension && dimension < 3; k++)
+        bw_scan_real(s);
+}
+
+static bw_status read_nodes(reader *r, bool parametric) {
     bw_scanner *s = &r->scanner;
     for (bw_index left = read_header(r); left > 0 && bw_scanning(s); left--) {
         int parameters = 0;
@@ -161,6 +171,8 @@ static bw_status read_nodes(reader *r) {
             BW_TRY(read_node_tag(r));
         for (; node < r->listing->node_count && bw_scanning(s); node++)
             BW_TRY(read_position(r, node, parameters));
+        if (parametric)
+            skip_parameters(s);
     }
     return BW_OK;
 }
@@ -258,8 +270,8 @@ static bw_status read_section(reader *r, const char *name) {
     } else if (r->version == 4 && (partitioned || !strcmp(name, "Entities"))) {
         s->binary = r->binary;
         BW_TRY(read_entities(r, partitioned));
-    } else if (r->version && !strcmp(name, "Nodes")) {
-        BW_TRY(read_nodes(r));
+    } else if (r->version && (!strcmp(name, "Nodes") || !strcmp(name, "ParametricNodes"))) {
+        BW_TRY(read_nodes(r, *name == 'P'));
     } else if (r->version && !strcmp(name, "Elements")) {
         BW_TRY(r->version == 2 ? read_elements_2(r) : read_elements_4(r));
     } else {
@@ -287,6 +299,10 @@ bw_status bw_read_gmsh(bw_context *context, const char *path, bw_listing *listin
         else if (!r.version)
             break;
     }
+    if (!r.version && strcasestr(s->file.bytes, "ElemType"))
+        return BW_FAIL(
+            context, BW_BAD_INPUT,
+            "%s: this release does not read GiD meshes; convert it to Gmsh's MSH 2.2 or 4.1", path);
     if (!r.version)
         return BW_FAIL(
             context, BW_BAD_INPUT,

@@ -61,15 +61,15 @@ static void note_contact(void *user, bw_index cell, const bw_search_point *probe
     }
 }
 
-/* A point a thousandth of the cell's thickness beyond a face, which may be warped. */
-static bw_search_point probe_beyond(const bw_mesh *mesh, bw_index cell, int face) {
+/* A point some fraction of the cell's thickness beyond a face, which may be warped. */
+static bw_search_point probe_beyond(const bw_mesh *mesh, bw_index cell, int face, double fraction) {
     const bw_face_geometry geometry = bw_measure_face(mesh, cell, face);
-    const double thickness = bw_measure_cell(mesh, cell, NULL) / bw_length(geometry.area);
+    const double thickness = bw_cell_thickness(mesh, cell, face);
     double normal[3];
     const double beyond = bw_distance_beyond(mesh, cell, face, geometry.centroid, normal);
     bw_search_point probe = {.number = cell};
     memcpy(probe.position, geometry.centroid, sizeof probe.position);
-    bw_add_scaled(probe.position, 1e-3 * thickness - beyond, normal);
+    bw_add_scaled(probe.position, fraction * thickness - beyond, normal);
     return probe;
 }
 
@@ -84,8 +84,9 @@ bw_status bw_check_contacts(bw_context *context, const bw_mesh *mesh, const char
                 continue;
             const bw_face_geometry face = bw_measure_face(mesh, c, f);
             if (side.neighbour == BW_NO_CELL) {
-                BW_GROW(context, probes, count);
-                probes[count++] = probe_beyond(mesh, c, f);
+                BW_GROW(context, probes, count + 1);
+                probes[count++] = probe_beyond(mesh, c, f, 1e-3);
+                probes[count++] = probe_beyond(mesh, c, f, -1e-3);
             } else if (bw_dot(face.area,
                               bw_measure_face(mesh, side.neighbour, side.neighbour_face).area) >
                        0) {

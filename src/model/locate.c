@@ -63,6 +63,8 @@ static void stake_claim(void *user, bw_index cell, const bw_search_point *point)
     mine.score[DISTANCE] = distance > ROUNDING * size ? distance : 0;
     for (int f = 0; f < bw_shape_of(mesh, cell)->faces && mine.score[DISTANCE] > 0; f++) {
         const double beyond = bw_distance_beyond(mesh, cell, f, position, normal);
+        if (beyond > REACH * bw_cell_thickness(mesh, cell, f))
+            return;
         bw_add_scaled(position, -fmax(beyond, 0), normal);
     }
     keep_better(&all->claims[point->number], &mine);

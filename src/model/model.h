@@ -21,6 +21,7 @@ typedef struct {
     bw_location *location; /* the sources, then the receivers */
     bw_index location_count;
     double *material_cells;    /* how many cells each material has, on all ranks */
+    double *exposed_faces;     /* and how many faces towards another material or the outside */
     double *largest_cell_size; /* m, in each material */
 } bw_model;
 

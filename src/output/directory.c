@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 const char *bw_result_name(bw_result_file file) {
-    static const char *const names[] = {"case.yaml", "traces.h5", "fields.h5", "fields.xdmf",
-                                        "run.json"};
+    static const char *const names[] = {"case.yaml",  "traces.h5",     "fields.h5", "fields.xdmf",
+                                        "traces.png", "snapshots.png", "run.json"};
     return names[file];
 }
 
@@ -22,11 +22,15 @@ bw_path bw_staged_path(const bw_directory *directory, bw_result_file file) {
     return path_in(directory->staging, file);
 }
 
+static bool holds(const char *folder, bw_result_file file) {
+    struct stat facts;
+    return !lstat(path_in(folder, file).text, &facts);
+}
+
 /* The first result file in the way, or NULL. */
 static const char *obstacle(const bw_directory *directory) {
-    struct stat facts;
     for (int file = BW_RESULT_FILES; file-- > 0 && !directory->force;)
-        if (!lstat(path_in(directory->name, (bw_result_file)file).text, &facts))
+        if (holds(directory->name, (bw_result_file)file))
             return bw_result_name((bw_result_file)file);
     return NULL;
 }
@@ -39,6 +43,12 @@ bw_status bw_directory_check(const bw_team *team, const char *name, bool force,
         bw_record_failure(
             team->context, BW_BAD_INPUT,
             "the name of the results' folder is empty or too long; give another with -o");
+    else if (!team->rank && holds(name, BW_CASE_FILE) && !holds(name, BW_RUN_FILE) &&
+             !holds(name, BW_TRACES_FILE))
+        bw_record_failure(team->context, BW_BAD_INPUT,
+                          "%s holds a case.yaml that no run wrote, and the results would replace "
+                          "it; choose another folder with -o",
+                          name);
     else if (found)
         bw_record_failure(team->context, BW_BAD_INPUT,
                           "%s already holds %s; choose another folder with -o, or replace the "
@@ -69,6 +79,17 @@ bw_status bw_directory_open(bw_directory *directory) {
     BW_TRY(bw_agree(directory->team, directory->team->rank ? BW_OK : make_folders(directory)));
     bw_broadcast(directory->team, directory->staging, sizeof directory->staging);
     return BW_OK;
+}
+
+bw_status bw_directory_must_be_shared(const bw_directory *directory) {
+    const bw_team *team = directory->team;
+    if (access(directory->staging, W_OK))
+        bw_record_failure(
+            team->context, BW_NO_RESOURCE,
+            "rank %d cannot see %s; snapshots need a folder that every rank shares, so "
+            "choose one with -o",
+            team->rank, directory->name);
+    return bw_agree(team, team->context->status);
 }
 
 static bw_status move_into_place(bw_directory *directory) {

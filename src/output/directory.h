@@ -12,6 +12,8 @@ typedef enum {
     BW_TRACES_FILE,
     BW_FIELDS_FILE,
     BW_XDMF_FILE,
+    BW_TRACES_FIGURE, /* drawn later, and removed with the results that they show */
+    BW_SNAPSHOTS_FIGURE,
     BW_RUN_FILE,
     BW_RESULT_FILES
 } bw_result_file;
@@ -31,6 +33,7 @@ typedef struct {
 bw_status bw_directory_check(const bw_team *team, const char *name, bool force,
                              bw_directory *directory);
 bw_status bw_directory_open(bw_directory *directory);
+bw_status bw_directory_must_be_shared(const bw_directory *directory);
 bw_status bw_directory_commit(bw_directory *directory);
 
 /* Removes what was staged, after a failure. Not collective. */

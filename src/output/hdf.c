@@ -4,7 +4,9 @@
 
 #include <biotwave/biotwave.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <string.h>
+#include <unistd.h>
 
 static hid_t watch(bw_hdf *hdf, hid_t outcome) {
     if (outcome < 0 && !hdf->failed) {
@@ -54,6 +56,21 @@ bw_hdf bw_hdf_create(const bw_directory *directory, bw_result_file which, bool p
     return hdf;
 }
 
+bw_status bw_hdf_reserve(bw_hdf *hdf, double bytes) {
+    const double wanted = hdf->used + bytes + 16 * BW_DATASET_OVERHEAD;
+    if (wanted <= hdf->reserved)
+        return BW_OK;
+    hdf->reserved = wanted;
+    if (hdf->directory->team->rank == 0) {
+        const int file = open(bw_staged_path(hdf->directory, hdf->which).text, O_WRONLY);
+        watch(hdf,
+              file < 0 || (fallocate(file, 0, 0, (off_t)wanted) && errno != EOPNOTSUPP) ? -1 : 0);
+        if (file >= 0)
+            close(file);
+    }
+    return bw_hdf_status(hdf);
+}
+
 void bw_hdf_write(bw_hdf *hdf, const bw_hdf_array *array) {
     hsize_t start[4] = {array->first_row}, count[4];
     memcpy(count, array->shape, sizeof count);
@@ -66,6 +83,8 @@ void bw_hdf_write(bw_hdf *hdf, const bw_hdf_array *array) {
         H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE);
     const hid_t set = watch(hdf, H5Dcreate2(hdf->file, array->name, array->type, whole, links,
                                             H5P_DEFAULT, H5P_DEFAULT));
+    hdf->used += (double)H5Sget_simple_extent_npoints(whole) * (double)H5Tget_size(array->type) +
+                 BW_DATASET_OVERHEAD;
     if (H5Sget_simple_extent_npoints(whole) > 0) {
         H5Sselect_hyperslab(whole, H5S_SELECT_SET, start, NULL, count, NULL);
         watch(hdf, H5Dwrite(set, array->type, part, whole, transfer, array->values));
@@ -114,7 +133,8 @@ bw_status bw_hdf_status(const bw_hdf *hdf) {
 }
 
 void bw_hdf_close(bw_hdf *hdf) {
-    if (hdf->file > 0)
+    /* After a failure on some ranks, the collective close might never end. */
+    if (hdf->file > 0 && !(hdf->parallel && bw_max_of(hdf->directory->team, hdf->failed)))
         watch(hdf, H5Fclose(hdf->file));
     hdf->file = 0;
 }

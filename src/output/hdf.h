@@ -7,7 +7,7 @@
 
 #include <hdf5.h>
 
-enum { BW_FORMAT_VERSION = 1 };
+enum { BW_FORMAT_VERSION = 1, BW_DATASET_OVERHEAD = 8192 /* bytes, at most */ };
 
 typedef struct {
     const bw_directory *directory;
@@ -15,6 +15,7 @@ typedef struct {
     bool parallel, failed;
     int error; /* the errno of the first failure */
     hid_t file;
+    double reserved, used; /* bytes */
 } bw_hdf;
 
 /* A dataset, and the rows of its first axis that this rank writes. */
@@ -29,6 +30,10 @@ typedef struct {
 
 /* Makes a staged file with its format version. If `parallel`, every call on it is collective. */
 bw_hdf bw_hdf_create(const bw_directory *directory, bw_result_file which, bool parallel);
+
+/* Has the file system set space aside for so many more bytes of data. Parallel HDF5 cannot be
+ * trusted to report a full disk, and may hang on one. */
+bw_status bw_hdf_reserve(bw_hdf *hdf, double bytes);
 
 void bw_hdf_write(bw_hdf *hdf, const bw_hdf_array *array);
 void bw_hdf_write_numbers(bw_hdf *hdf, const char *name, const char *units, const double *values,

@@ -13,6 +13,7 @@ bw_phrase bw_snapshot_dataset(int snapshot, bw_field field) {
 static bw_status write_rows(bw_hdf *hdf, const bw_slab *slab, const char *name, const char *units,
                             hid_t type, int columns, const void *rows) {
     void *collected;
+    BW_TRY(bw_hdf_reserve(hdf, (double)slab->total * columns * (double)H5Tget_size(type)));
     BW_TRY(bw_slab_collect(slab, rows, H5Tget_size(type) * (size_t)columns, &collected));
     bw_hdf_write(hdf, &(bw_hdf_array){.name = name,
                                       .units = units,
@@ -83,11 +84,20 @@ bw_status bw_snapshots_open(const bw_directory *directory, const bw_model *model
         ids[c] = mesh->cell[c].id;
     BW_TRY(bw_slab_plan(model->team, ids, mesh->cell_count, mesh->whole.cells, &snapshots->cells));
     bw_free(model->team->context, ids);
+    BW_TRY(bw_directory_must_be_shared(directory));
     snapshots->hdf = bw_hdf_create(directory, BW_FIELDS_FILE, true);
     BW_TRY(bw_hdf_status(&snapshots->hdf));
     bw_hdf_write_numbers(&snapshots->hdf, "time", "s", record->snapshot_times,
                          (size_t)record->snapshot_count);
-    return write_mesh(snapshots);
+    BW_TRY(write_mesh(snapshots));
+    const double number =
+        model->input->solver.precision == BW_SINGLE ? sizeof(float) : sizeof(double);
+    double bytes = 0;
+    for (bw_field field = 0; field < BW_FIELDS; field++)
+        if (record->pictured[field])
+            bytes += number * bw_snapshot_components(field) * (double)mesh->whole.cells +
+                     BW_DATASET_OVERHEAD;
+    return bw_hdf_reserve(&snapshots->hdf, bytes * record->snapshot_count);
 }
 
 bw_status bw_snapshots_write(bw_snapshots *snapshots, int snapshot, bw_field field,

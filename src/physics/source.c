@@ -15,6 +15,10 @@ double complex bw_wavelet_spectrum(const bw_wavelet *wavelet, double complex s) 
     return wavelet->kind == BW_RICKER ? -sqrt(2 * M_PI) * width * square * bell : bell / s;
 }
 
+bool bw_wavelet_is_step(const bw_wavelet *wavelet) {
+    return wavelet->kind == BW_SMOOTH_STEP;
+}
+
 double bw_wavelet_reach(const bw_wavelet *wavelet) {
     return (wavelet->kind == BW_RICKER ? 5.33 : 4.11) * gaussian_width(wavelet);
 }

@@ -3,6 +3,7 @@
 #define BW_PHYSICS_SOURCE_H
 
 #include <complex.h>
+#include <stdbool.h>
 
 typedef enum { BW_RICKER, BW_SMOOTH_STEP } bw_wavelet_kind;
 
@@ -21,6 +22,9 @@ typedef struct {
 
 /* The integral of s(t) exp(-s t) over all time. */
 double complex bw_wavelet_spectrum(const bw_wavelet *wavelet, double complex s);
+
+/* Whether it ends at another value than 0. */
+bool bw_wavelet_is_step(const bw_wavelet *wavelet);
 
 /* s; further than this from its delay, the wavelet is constant to 2e-5 of its peak. */
 double bw_wavelet_reach(const bw_wavelet *wavelet);

@@ -1,0 +1,76 @@
+#include "case/table.h"
+
+#include <string.h>
+
+/* Blanks, among them the no-break space that spreadsheets leave. */
+static size_t blank_at(const char *text, char separator) {
+    if (*text == ' ' || (*text == '\t' && separator != '\t'))
+        return 1;
+    return strncmp(text, "\xc2\xa0", 2) ? 0 : 2;
+}
+
+void bw_split_row(const char *line, char separator, bw_row *row) {
+    char *from = row->text;
+    snprintf(row->text, sizeof row->text, "%s", line);
+    row->count = 0;
+    for (int count = 0; *from && count < BW_TABLE_COLUMNS; count++) {
+        while (blank_at(from, separator))
+            from += blank_at(from, separator);
+        char *to = from, *end = to;
+        row->cell[count] = from;
+        for (bool quoted = false; *from; from++) {
+            const size_t blank = quoted ? 0 : blank_at(from, separator);
+            if (!quoted && (*from == separator || (separator == ' ' && blank == 1)))
+                break;
+            if (*from == '"' && !(quoted && from[1] == '"')) {
+                quoted = !quoted;
+                continue;
+            }
+            from += *from == '"' || blank == 2;
+            *to++ = (char)(blank ? ' ' : *from);
+            end = blank ? end : to;
+        }
+        from += *from != 0;
+        *end = 0;
+        row->count = *row->cell[count] ? count + 1 : row->count;
+    }
+}
+
+bool bw_next_line(bw_table *table) {
+    while (*table->rest) {
+        const char *start = table->rest + strspn(table->rest, " ");
+        const size_t length = strcspn(start, "\n");
+        table->rest = start + length + (start[length] != 0);
+        table->place.line++;
+        snprintf(table->line, sizeof table->line, "%.*s", (int)length, start);
+        if (strspn(start, " \t,;\x1a") < length)
+            return true;
+    }
+    return false;
+}
+
+bool bw_parse_cell(const char *cell, char separator, double *value) {
+    bw_phrase text = {""};
+    const bool typographic_minus = !strncmp(cell, "\xe2\x88\x92", 3);
+    bw_append(&text, "%s%s", typographic_minus ? "-" : "", cell + (typographic_minus ? 3 : 0));
+    char *comma = strchr(text.text, ',');
+    if (comma && separator != ',')
+        *comma = '.';
+    return bw_parse_number(text.text, value);
+}
+
+bw_status bw_table_number(bw_context *context, bw_table *table, const char *what, const char *cell,
+                          double *value) {
+    if (!bw_parse_cell(cell, table->separator, value))
+        return BW_REFUSE(context, &table->place, "%s: expected a number, but found '%.80s'", what,
+                         cell);
+    const char *mark = strpbrk(cell, ".,");
+    if (mark && table->decimal_mark && *mark != table->decimal_mark)
+        return BW_REFUSE(context, &table->place,
+                         "%s: '%s' has another decimal mark than the numbers before it; use one "
+                         "mark, and none for thousands",
+                         what, cell);
+    if (mark)
+        table->decimal_mark = *mark;
+    return BW_OK;
+}

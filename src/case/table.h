@@ -1,0 +1,40 @@
+/* The rows of text tables, as spreadsheets and scripts write them. */
+#ifndef BW_CASE_TABLE_H
+#define BW_CASE_TABLE_H
+
+#include "case/node.h"
+
+enum { BW_TABLE_BYTES = 64 << 20, BW_TABLE_COLUMNS = 64, BW_LINE_BYTES = 4096 };
+
+/* In the order to try them. The space stands for any run of blanks. */
+#define BW_SEPARATORS ";\t, "
+
+/* Trimmed and unquoted, without the empty cells at its end. */
+typedef struct {
+    int count;
+    const char *cell[BW_TABLE_COLUMNS];
+    char text[BW_LINE_BYTES];
+} bw_row;
+
+void bw_split_row(const char *line, char separator, bw_row *row);
+
+/* Start from {.place.file = path, .rest = text}. A copy can go on from the same line. */
+typedef struct {
+    bw_node place; /* of the line read last */
+    const char *rest;
+    char separator, decimal_mark;
+    char line[BW_LINE_BYTES];
+} bw_table;
+
+/* Moves to the next line that is not blank; false at the end. */
+bool bw_next_line(bw_table *table);
+
+/* Where commas do not part the columns, one may be the decimal mark. */
+bool bw_parse_cell(const char *cell, char separator, double *value);
+
+/* The same, but it refuses what is no number, and a table with both marks, in which one of them
+ * must part thousands. `what` names the column. */
+bw_status bw_table_number(bw_context *context, bw_table *table, const char *what, const char *cell,
+                          double *value);
+
+#endif
