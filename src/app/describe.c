@@ -14,9 +14,19 @@ typedef struct {
     double points; /* per wavelength at the dominant frequency, in the largest cell */
 } resolved_wave;
 
-/* A case without sources is described at 1 Hz. */
+/* The dominant frequency of the sources and the initial state; 1 Hz without either. */
 static double frequency_of(const bw_case *input) {
-    return input->source_count ? bw_dominant_frequency(input) : 1;
+    double frequency = bw_dominant_frequency(input);
+    for (int k = 0; k < input->initial_count * input->material_count; k++) {
+        const bw_case_initial *entry = &input->initial[k / input->material_count];
+        const int m = k % input->material_count;
+        bw_wave waves[BW_WAVE_KINDS];
+        bw_plane_waves(&input->materials[m].material, 1, waves);
+        const bw_wave_kind kind = input->motion.anti_plane ? BW_SHEAR : entry->initial.mode;
+        if (entry->material == BW_ANY_MATERIAL || entry->material == m)
+            frequency = fmax(frequency, waves[kind].speed / bw_initial_wavelength(&entry->initial));
+    }
+    return frequency > 0 ? frequency : 1;
 }
 
 static resolved_wave resolve(const bw_study *study, int material, bw_wave_kind kind) {
@@ -146,5 +156,6 @@ void bw_study_report(const bw_study *study, bw_json *json) {
         return;
     }
     bw_json_number(json, "expected_memory", study->memory);
+    bw_json_text(json, "domain", study->solver->domain);
     study->solver->report(study->plan.state, json);
 }

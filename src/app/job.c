@@ -38,9 +38,7 @@ bool bw_job_failure_is_shared(const bw_job *job) {
 }
 
 static void reset(bw_job *job, FILE *log) {
-    job->context.status = BW_OK;
-    job->context.shared = false;
-    job->context.message[0] = 0;
+    bw_forget_failure(&job->context);
     job->context.log = job->team.rank ? NULL : log;
     job->mark = bw_memory_mark(&job->context);
 }

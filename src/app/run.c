@@ -2,12 +2,15 @@
 #include "base/system.h"
 #include "case/syntax.h"
 
+#include <string.h>
+
 typedef struct {
     bw_study study;
     bw_directory directory;
     bw_results results;
     double started, solve_seconds, output_seconds;
     double peak_memory, peak_memory_of_largest_rank;
+    char failure[BW_MESSAGE_SIZE]; /* empty if the solver finished */
 } run;
 
 static bool write_case(const void *root, FILE *stream) {
@@ -19,6 +22,9 @@ static bool write_record(const void *finished, FILE *stream) {
     bw_json json = {.stream = stream};
     bw_json_open(&json, NULL, '{');
     bw_json_number(&json, "format_version", BW_FORMAT_VERSION);
+    bw_json_flag(&json, "finished", !*r->failure);
+    if (*r->failure)
+        bw_json_text(&json, "failure", r->failure);
     bw_study_report(&r->study, &json);
     bw_json_open(&json, "seconds", '{');
     bw_json_number(&json, "model", r->study.model_seconds);
@@ -43,9 +49,14 @@ static bw_status solve_and_write(const bw_team *team, run *r) {
     BW_TRY(bw_agree(team, bw_traces_allocate(model, &r->results.traces)));
     BW_TRY(bw_write_traces(&r->directory, model, &r->results.traces));
     if (pictures)
-        BW_TRY(bw_snapshots_open(&r->directory, model, &r->results.snapshots));
+        BW_TRY(bw_snapshots_open(&r->directory, model, r->study.plan.subdivisions, &r->results.snapshots));
     const double solving = bw_seconds();
-    BW_TRY(r->study.solver->solve(r->study.plan.state, &r->results));
+    const bw_status status = r->study.solver->solve(r->study.plan.state, &r->results);
+    if (status != BW_OK && !r->results.worth_keeping)
+        return status;
+    /* The solver's failure waits while what it left is written. */
+    memcpy(r->failure, team->context->message, sizeof r->failure);
+    bw_forget_failure(team->context);
     r->solve_seconds = bw_seconds() - solving;
     if (pictures)
         BW_TRY(bw_snapshots_close(&r->results.snapshots));
@@ -54,7 +65,8 @@ static bw_status solve_and_write(const bw_team *team, run *r) {
     r->peak_memory = bw_sum_of(team, bw_peak_memory());
     r->peak_memory_of_largest_rank = bw_max_of(team, bw_peak_memory());
     BW_TRY(bw_write_text(&r->directory, BW_RUN_FILE, write_record, r));
-    return bw_directory_commit(&r->directory);
+    BW_TRY(bw_directory_commit(&r->directory));
+    return status == BW_OK ? BW_OK : BW_FAIL(team->context, status, "%s", r->failure);
 }
 
 bw_status bw_run_case(const bw_team *team, const bw_node *tree, const char *directory, bool force) {

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/system.h"
 #include "frequency/red_black.h"
+#include "time/galerkin.h"
 
 /* What a rank takes before it holds any of ours: MPI, HDF5 and the BLAS. */
 #define LIBRARY_BYTES 30e6
@@ -16,10 +17,10 @@ bw_status bw_study_prepare(const bw_team *team, bool must_run, bw_study *study) 
     BW_TRY(bw_model_build(team, input, &study->model));
     study->model_seconds = bw_seconds() - started;
 
-    study->solver = &bw_red_black_solver;
-    study->obstacle = study->solver->objection(&study->model.mesh.whole);
+    study->solver = input->solver.in_time ? &bw_galerkin_solver : &bw_red_black_solver;
+    study->obstacle = study->solver->objection(&study->model);
     if (*study->obstacle.text && (must_run || input->solver.named))
-        return BW_REFUSE(team->context, input->mesh.node, "%s", study->obstacle.text);
+        return BW_FAIL(team->context, BW_BAD_INPUT, "%s", study->obstacle.text);
     if (lack && !*study->obstacle.text)
         bw_append(&study->obstacle, "%s", lack);
     if (*study->obstacle.text)

@@ -12,6 +12,12 @@ void bw_record_failure(bw_context *context, bw_status status, const char *format
     context->status = status;
 }
 
+void bw_forget_failure(bw_context *context) {
+    context->status = BW_OK;
+    context->shared = false;
+    context->message[0] = 0;
+}
+
 static void print_line(FILE *stream, const char *prefix, const char *format, va_list arguments) {
     char line[BW_MESSAGE_SIZE];
     vsnprintf(line, sizeof line, format, arguments);

@@ -36,6 +36,8 @@ typedef struct {
 #define BW_FAIL(context, status, ...) (bw_record_failure(context, status, __VA_ARGS__), (status))
 void bw_record_failure(bw_context *context, bw_status status, const char *format, ...) BW_PRINTF(3);
 
+void bw_forget_failure(bw_context *context);
+
 /* One line to the log, and one to standard error. Both do nothing on a silent rank. */
 void bw_say(const bw_context *context, const char *format, ...) BW_PRINTF(2);
 void bw_warn(const bw_context *context, const char *format, ...) BW_PRINTF(2);

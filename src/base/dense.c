@@ -1,9 +1,13 @@
 #include "base/dense.h"
 
 #include <math.h>
+#include <stddef.h>
 
 void zgesv_(const int *n, const int *count, double complex *a, const int *lda, int *pivots,
             double complex *b, const int *ldb, int *info);
+void dgetrf_(const int *m, const int *n, double *a, const int *lda, int *pivots, int *info);
+void dgetrs_(const char *transposed, const int *n, const int *count, const double *a, const int *lda,
+             const int *pivots, double *b, const int *ldb, int *info, size_t text_length);
 void openblas_set_num_threads(int threads) __attribute__((weak));
 
 void bw_use_serial_blas(void) {
@@ -31,6 +35,14 @@ bool bw_solve_symmetric(int n, int stride, double complex *matrix, int count,
     for (int k = 0; k < count; k++)
         for (int j = 0; j < n; j++)
             sides[k * stride + j] *= scale[j];
+    return info == 0;
+}
+
+bool bw_solve_real(int n, int stride, double *matrix, int count, double *sides) {
+    int pivots[BW_DENSE_MAX], info = 0;
+    dgetrf_(&n, &n, matrix, &stride, pivots, &info);
+    if (info == 0) /* LAPACK sees the transpose of an array stored by rows */
+        dgetrs_("T", &n, &count, matrix, &stride, pivots, sides, &stride, &info, 1);
     return info == 0;
 }
 

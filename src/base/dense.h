@@ -13,6 +13,9 @@ enum { BW_DENSE_MAX = 64 };
 bool bw_solve_symmetric(int n, int stride, double complex *matrix, int count,
                         double complex *sides);
 
+/* The same for any real A. */
+bool bw_solve_real(int n, int stride, double *matrix, int count, double *sides);
+
 /* Replaces a symmetric A by the lower triangular L with L L^T = A. Some multiple of A must have a
  * positive definite real part, since there is no pivoting. */
 void bw_factor_symmetric(int n, int stride, double complex *matrix);

@@ -22,10 +22,14 @@ typedef int64_t bw_lane_number;
 #endif
 
 #define BW_LANES (BW_VECTOR_BYTES / BW_REAL_BYTES)
-typedef bw_real bw_vector __attribute__((vector_size(BW_VECTOR_BYTES), may_alias));
+typedef bw_real bw_vector __attribute__((vector_size(BW_VECTOR_BYTES)));
 
 #define BW_INLINE static inline __attribute__((always_inline))
 #define BW_UNROLLED _Pragma("GCC unroll 32")
+
+/* Cases of a switch that pass their number on as a constant. */
+#define BW_CASE(n, call) case n: call(n); break;
+#define BW_CASES_4(n, call) BW_CASE(n, call) BW_CASE((n) + 1, call) BW_CASE((n) + 2, call) BW_CASE((n) + 3, call)
 
 /* f(0), f(1), ... for every lane */
 #define BW_LANES_2(f, at) f(at), f((at) + 1)

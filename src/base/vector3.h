@@ -28,6 +28,12 @@ static inline void bw_cross(const double a[3], const double b[3], double product
     product[2] = a[0] * b[1] - a[1] * b[0];
 }
 
+/* gradient[i][j] is the derivative of component i along axis j. */
+static inline void bw_curl(double gradient[3][3], double curl[3]) {
+    for (int i = 0; i < 3; i++)
+        curl[i] = gradient[(i + 2) % 3][(i + 1) % 3] - gradient[(i + 1) % 3][(i + 2) % 3];
+}
+
 /* Completes a matrix of the given dimension to 3x3 with ones on the diagonal. */
 static inline void bw_pad_identity(int dimension, double matrix[3][3]) {
     for (int i = dimension; i < 3; i++)

@@ -14,7 +14,7 @@ bw_status bw_case_read(const bw_team *team, const bw_node *tree, bw_case *input)
     BW_NEW(context, input->root, 1);
     BW_TRY(bw_node_copy(context, input->root, tree));
     if (!bw_as_mapping(context, input->root,
-                       "mesh motion materials regions boundaries sources receivers record solver",
+                       "mesh motion materials regions boundaries sources initial receivers record solver",
                        "fractures shots"))
         return context->status;
     /* A file may be visible from some nodes only. */
@@ -25,48 +25,62 @@ bw_status bw_case_read(const bw_team *team, const bw_node *tree, bw_case *input)
     BW_TRY(bw_read_materials(context, input));
     BW_TRY(bw_read_regions(context, input));
     BW_TRY(bw_read_boundaries(context, input));
-    BW_TRY(bw_read_sources(context, input));
+    BW_TRY(bw_read_sources(team, input));
+    BW_TRY(bw_read_initial(context, input));
     BW_TRY(bw_read_receivers(team, input));
     BW_TRY(bw_read_record(context, input));
-    return bw_read_solver(context, input);
+    return bw_check_solver_keys(context, input);
 }
 
-static void expect_coordinates(bw_context *context, const bw_tuple *tuple, int dimension) {
+void bw_expect_coordinates(bw_context *context, const bw_tuple *tuple, int dimension) {
     if (tuple->node && tuple->count != dimension)
         bw_refuse(context, tuple->node, "the mesh is %dD, so give %d coordinate%s here, not %d",
                   dimension, dimension, dimension > 1 ? "s" : "", tuple->count);
 }
 
-bw_status bw_case_set_dimension(bw_context *context, bw_case *input, int dimension) {
+void bw_fit_vector(bw_context *context, bw_motion motion, const bw_tuple *tuple, double vector[3]) {
+    const int components = bw_components(motion);
+    if (tuple->node && tuple->count != components)
+        bw_refuse(context, tuple->node, "%s motion in %dD needs %d number%s here, not %d",
+                  motion.anti_plane ? "anti-plane" : "in-plane", motion.dimension, components,
+                  components > 1 ? "s" : "", tuple->count);
+    for (int c = 0; c < components; c++)
+        vector[bw_component_axis(motion, c)] = tuple->x[c];
+}
+
+bw_status bw_case_fit_mesh(bw_context *context, const bw_mesh_summary *mesh, bw_case *input) {
+    const int dimension = mesh->dimension;
     input->motion.dimension = dimension;
     if (input->motion.anti_plane && dimension == 3)
         return BW_REFUSE(context, bw_optional(input->root, "motion"),
                          "anti-plane motion needs a 1D or 2D mesh; a 3D model has all components, "
                          "so remove the key");
     for (int r = 0; r < input->region_count; r++) {
-        expect_coordinates(context, &input->regions[r].min, dimension);
-        expect_coordinates(context, &input->regions[r].max, dimension);
+        bw_expect_coordinates(context, &input->regions[r].min, dimension);
+        bw_expect_coordinates(context, &input->regions[r].max, dimension);
     }
     for (int s = 0; s < input->source_count; s++) {
-        expect_coordinates(context, &input->sources[s].site.position, dimension);
+        bw_expect_coordinates(context, &input->sources[s].site.position, dimension);
         BW_TRY(bw_fit_source(context, input->motion, &input->sources[s]));
         const bw_wavelet *wavelet = &input->sources[s].source.wavelet;
         if (input->record.node &&
-            wavelet->delay - bw_wavelet_reach(wavelet) > input->record.duration)
+            bw_wavelet_start(wavelet) > input->record.duration)
             bw_warn(context, "%s: this source fires after the record has ended",
                     bw_node_place(input->sources[s].node).text);
     }
     for (bw_index r = 0; r < input->receiver_count; r++)
-        expect_coordinates(context, &input->receivers[r].position, dimension);
-    return context->status;
+        bw_expect_coordinates(context, &input->receivers[r].position, dimension);
+    for (int k = 0; k < input->initial_count; k++)
+        BW_TRY(bw_fit_initial(context, input->motion, &input->initial[k]));
+    return bw_read_solver(context, mesh, input);
 }
 
 const char *bw_case_lacks(const bw_case *input) {
-    if (!input->source_count)
-        return "it has no source; add 'sources'";
+    if (!input->source_count && !input->initial_count)
+        return "it has no source; add 'sources' or 'initial'";
     if (!input->record.node)
         return "it does not say how long to record; add 'record', with a duration and an interval";
-    if (!input->receiver_count && !input->record.snapshot_count)
+    if (!input->receiver_count && !input->record.snapshot_count && !input->record.energy)
         return "it records nothing; add 'receivers' or 'record.snapshots'";
     return NULL;
 }

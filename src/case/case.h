@@ -6,7 +6,7 @@
 #include "mesh/box.h"
 #include "parallel/team.h"
 #include "physics/contact.h"
-#include "physics/source.h"
+#include "physics/initial.h"
 
 enum { BW_ANY_MATERIAL = -1 };
 
@@ -49,6 +49,14 @@ typedef struct {
     bw_source source;
 } bw_case_source;
 
+typedef struct {
+    const bw_node *node;
+    int material;                           /* the only one that it is put in, or BW_ANY_MATERIAL */
+    bw_tuple position, direction, velocity; /* as typed; the last is an S wave's polarisation too */
+    double amplitude;
+    bw_initial initial;
+} bw_case_initial;
+
 typedef enum {
     BW_DISPLACEMENT,
     BW_VELOCITY,
@@ -62,19 +70,29 @@ typedef struct {
     const bw_node *node;
     double duration, interval; /* s */
     bw_index samples;
-    bool traced[BW_FIELDS], pictured[BW_FIELDS];
+    bool traced[BW_FIELDS], pictured[BW_FIELDS], energy;
     int snapshot_count;
     double *snapshot_times; /* s, rising */
 } bw_record;
 
 typedef enum { BW_SINGLE, BW_DOUBLE } bw_precision;
+typedef enum { BW_ADER, BW_RK2, BW_RK4, BW_SCHEMES } bw_scheme;
 
 /* Zero stands for "auto" throughout. */
 typedef struct {
     const bw_node *node;
     bool named; /* the case asks for a method, rather than leaving the choice open */
+    bool in_time;
+    const char *needs_time; /* what the case has that only the time domain offers, or NULL */
     bw_precision precision;
-    bool plain_kernel, accelerated;
+    bool plain_kernel;
+
+    bw_scheme scheme;
+    int degree;
+    bool lax_friedrichs;
+    double time_step; /* s */
+
+    bool accelerated;
     double tolerance, relaxation;
     bw_index max_sweeps;
     bw_index frequency_count;
@@ -86,13 +104,15 @@ typedef struct {
     bw_node *root; /* with defaults filled in */
     bw_mesh_choice mesh;
     bw_motion motion;
-    int material_count, region_count, boundary_count, source_count;
+    int material_count, region_count, boundary_count, source_count, initial_count;
     bw_index receiver_count;
     bw_named_material *materials;
     bw_region *regions;
     bw_boundary default_boundary;
     bw_boundary_rule *boundaries;
+    bool periodic[3]; /* by axis */
     bw_case_source *sources;
+    bw_case_initial *initial;
     bw_site *receivers;
     bw_record record; /* without a node if the case has none */
     bw_solver_choice solver;
@@ -101,8 +121,15 @@ typedef struct {
 /* Collective. Reads a copy of the tree. Sources, receivers and the record may be absent. */
 bw_status bw_case_read(const bw_team *team, const bw_node *tree, bw_case *input);
 
-/* The checks that wait for the mesh's dimension. Completes the motion and the sources' forces. */
-bw_status bw_case_set_dimension(bw_context *context, bw_case *input, int dimension);
+/* Sets which axes are periodic, once the mesh's dimension is known. */
+bw_status bw_case_find_periodic(bw_context *context, int dimension, bw_case *input);
+
+/* What waits for the mesh: the motion, vectors on their axes, and the choice of solver. */
+bw_status bw_case_fit_mesh(bw_context *context, const bw_mesh_summary *mesh, bw_case *input);
+
+/* Side 2 axis, or 2 axis + 1, for the names "xmin" to "zmax"; -1 for any other. */
+int bw_box_side_named(const char *name, int dimension);
+const char *bw_box_side_name(int side);
 
 /* NULL if the case has what a run needs, and otherwise what it lacks, with the remedy. */
 const char *bw_case_lacks(const bw_case *input);

@@ -3,6 +3,7 @@
 #include "case/sections.h"
 
 #include <math.h>
+#include <string.h>
 
 static void expect_above(bw_context *context, const bw_tuple *min, const bw_tuple *max) {
     if (max->count != min->count)
@@ -89,7 +90,7 @@ bw_status bw_read_regions(bw_context *context, bw_case *input) {
 
 static bw_boundary read_boundary(bw_context *context, bw_node *node) {
     const bw_node *type = node->kind == BW_MAPPING ? bw_required(context, node, "type") : node;
-    const int kind = bw_as_choice(context, type, "absorbing free rigid", "periodic pml");
+    const int kind = bw_as_choice(context, type, "absorbing free rigid periodic", "pml");
     if (type != node)
         bw_as_mapping(context, node, "type", NULL);
     return (bw_boundary)kind;
@@ -108,4 +109,38 @@ bw_status bw_read_boundaries(bw_context *context, bw_case *input) {
             input->boundaries[input->boundary_count++] =
                 (bw_boundary_rule){node, read_boundary(context, node)};
     return context->status;
+}
+
+const char *bw_box_side_name(int side) {
+    static const char *const names[] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
+    return names[side];
+}
+
+int bw_box_side_named(const char *name, int dimension) {
+    for (int side = 0; side < 2 * dimension && side < BW_MAX_FACES; side++)
+        if (!strcmp(name, bw_box_side_name(side)))
+            return side;
+    return -1;
+}
+
+bw_status bw_case_find_periodic(bw_context *context, int dimension, bw_case *input) {
+    bool periodic[BW_MAX_FACES];
+    for (int side = 0; side < BW_MAX_FACES; side++)
+        periodic[side] = input->default_boundary == BW_PERIODIC && side < 2 * dimension;
+    for (const bw_boundary_rule *rule = input->boundaries; rule < input->boundaries + input->boundary_count; rule++) {
+        const int side = bw_box_side_named(rule->node->key, dimension);
+        if (side >= 0)
+            periodic[side] = rule->kind == BW_PERIODIC;
+        else if (rule->kind == BW_PERIODIC)
+            return BW_REFUSE(context, rule->node,
+                             "only opposite sides of the bounding box can be periodic; name those, such as xmin and xmax");
+    }
+    for (int side = 0; side < BW_MAX_FACES; side++) {
+        if (periodic[side] && !periodic[side ^ 1])
+            return BW_REFUSE(context, bw_optional(input->root, "boundaries"),
+                             "%s is periodic but %s is not; make both so, or neither",
+                             bw_box_side_name(side), bw_box_side_name(side ^ 1));
+        input->periodic[side / 2] = periodic[side];
+    }
+    return BW_OK;
 }

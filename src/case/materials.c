@@ -106,11 +106,13 @@ static bw_status read_poroelastic(bw_context *context, bw_node *node, bw_materia
     return BW_OK;
 }
 
-static bw_status read_elastic(bw_context *context, bw_node *node, bw_material *material) {
-    node = bw_as_mapping(context, node, "type density vp vs attenuation", "stiffness");
+static bw_status read_elastic(bw_context *context, bw_node *node, bool fluid, bw_material *material) {
+    node = bw_as_mapping(context, node, fluid ? "type density vp attenuation" : "type density vp vs attenuation", fluid ? NULL : "stiffness");
     const double density = bw_number(context, node, "density", BW_POSITIVE);
     const double vp = bw_number(context, node, "vp", BW_POSITIVE);
-    const double vs = bw_number(context, node, "vs", BW_POSITIVE);
+    if (!fluid && bw_as_number(context, bw_required(context, node, "vs"), BW_NOT_NEGATIVE) == 0)
+        bw_refuse(context, bw_optional(node, "vs"), "a solid needs it above 0; a fluid is type: acoustic");
+    const double vs = bw_as_number(context, bw_optional(node, "vs"), BW_ANY);
     BW_TRY(context->status);
     if (4 * vs * vs >= 3 * vp * vp)
         return BW_REFUSE(context, bw_optional(node, "vs"),
@@ -124,7 +126,7 @@ static bw_status read_elastic(bw_context *context, bw_node *node, bw_material *m
     if (density > 100 && vp < 20)
         bw_warn(context, "%s: %g looks like km/s, but is taken as m/s",
                 bw_node_place(bw_optional(node, "vp")).text, vp);
-    *material = bw_elastic_material(density, vp, vs);
+    *material = fluid ? bw_acoustic_material(density, vp) : bw_elastic_material(density, vp, vs);
     return BW_OK;
 }
 
@@ -136,8 +138,10 @@ static bw_status read_attenuation(bw_context *context, bw_node *node, bw_materia
     loss->model = (bw_loss_model)bw_as_choice(
         context, bw_defaulted(context, node, "model", "constant-q"), "constant-q zener liu", NULL);
     loss->reference_frequency = bw_number(context, node, "reference_frequency", BW_POSITIVE);
-    if (material->kind == BW_ELASTIC)
+    if (material->kind != BW_POROELASTIC)
         bw_forbid(context, node, "qm", "without a pore fluid");
+    if (material->kind == BW_ACOUSTIC)
+        bw_forbid(context, node, "qs", "in a fluid");
     if (loss->model == BW_LIU) {
         const bw_tuple band = bw_as_tuple(context, bw_required(context, node, "band"));
         if (band.count != 2 || !(band.x[0] > 0 && band.x[1] > band.x[0]))
@@ -182,9 +186,11 @@ bw_status bw_read_materials(bw_context *context, bw_case *input) {
             bw_as_mapping(context, node, "type density vp vs grain frame fluid drag attenuation",
                           "stiffness");
         const int kind = bw_as_choice(context, bw_required(context, node, "type"),
-                                      "elastic poroelastic", "acoustic");
+                                      "elastic poroelastic acoustic", NULL);
+        if (kind == BW_ACOUSTIC && input->motion.anti_plane)
+            bw_refuse(context, node, "a fluid carries no anti-plane motion; remove it, and make its bed a free boundary");
         BW_TRY(context->status);
-        BW_TRY(kind == BW_ELASTIC ? read_elastic(context, node, &named->material)
+        BW_TRY(kind != BW_POROELASTIC ? read_elastic(context, node, kind == BW_ACOUSTIC, &named->material)
                                   : read_poroelastic(context, node, &named->material));
         BW_TRY(read_attenuation(context, bw_optional(node, "attenuation"), &named->material));
     }

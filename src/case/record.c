@@ -69,12 +69,13 @@ static bw_status read_snapshots(bw_context *context, bw_node *node, bw_case *inp
 bw_status bw_read_record(bw_context *context, bw_case *input) {
     bw_record *record = &input->record;
     bw_node *node = bw_as_mapping(context, bw_optional(input->root, "record"),
-                                  "duration interval fields snapshots", NULL);
+                                  "duration interval fields snapshots energy", NULL);
     if (!node)
         return context->status;
     record->node = node;
     record->duration = bw_number(context, node, "duration", BW_POSITIVE);
     record->interval = bw_number(context, node, "interval", BW_POSITIVE);
+    record->energy = bw_as_choice(context, bw_optional(node, "energy"), "false true", NULL);
     read_fields(context, node, BW_DIVERGENCE, input->motion.anti_plane, record->traced);
     BW_TRY(context->status);
     const double steps = floor(record->duration / record->interval + 1e-6);

@@ -8,15 +8,22 @@ bw_status bw_read_mesh_section(bw_context *context, bw_case *input);
 bw_status bw_read_materials(bw_context *context, bw_case *input);
 bw_status bw_read_regions(bw_context *context, bw_case *input);
 bw_status bw_read_boundaries(bw_context *context, bw_case *input);
-bw_status bw_read_sources(bw_context *context, bw_case *input);
+bw_status bw_read_sources(const bw_team *team, bw_case *input);
+bw_status bw_read_initial(bw_context *context, bw_case *input);
 bw_status bw_read_receivers(const bw_team *team, bw_case *input);
 bw_status bw_read_record(bw_context *context, bw_case *input);
-bw_status bw_read_solver(bw_context *context, bw_case *input);
+bw_status bw_check_solver_keys(bw_context *context, bw_case *input);
+bw_status bw_read_solver(bw_context *context, const bw_mesh_summary *mesh, bw_case *input);
+
+bw_status bw_read_wavelet(const bw_team *team, bw_node *node, bw_wavelet *wavelet);
 
 /* The number of the material that a node names; BW_ANY_MATERIAL for a NULL node. */
 int bw_as_material(bw_context *context, const bw_case *input, const bw_node *node);
 
-/* Checks a source against the motion, and puts its force on the axes. */
+/* These check against the motion, and put vectors on their axes. A tuple may be absent. */
+void bw_expect_coordinates(bw_context *context, const bw_tuple *tuple, int dimension);
+void bw_fit_vector(bw_context *context, bw_motion motion, const bw_tuple *tuple, double vector[3]);
+bw_status bw_fit_initial(bw_context *context, bw_motion motion, bw_case_initial *entry);
 bw_status bw_fit_source(bw_context *context, bw_motion motion, bw_case_source *source);
 
 /* Copies the name; an empty one becomes "r" and the receiver's number. */

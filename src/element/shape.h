@@ -32,8 +32,23 @@ typedef struct {
 
 extern const bw_shape_facts bw_shapes[BW_SHAPES];
 
+/* The corners, as x + 2 y + 4 z, of the pieces of a cube. Simplices all hold the main
+ * diagonal, so that neighbours' faces match. */
+typedef struct {
+    int count, corner[6][BW_MAX_CORNERS];
+} bw_cube_split;
+
+extern const bw_cube_split bw_cube_splits[BW_SHAPES];
+
 static inline int bw_is_tensor_shape(bw_shape shape) {
     return bw_shapes[shape].corners == 1 << bw_shapes[shape].dimension;
 }
+
+/* Reference cells are [-1, 1]^d for tensor shapes, and for the others the simplex of the origin and
+ * the unit points. Prisms and pyramids have none. */
+void bw_reference_corner(bw_shape shape, int corner, double point[3]);
+
+/* The share of each corner in a point, and its gradient. */
+void bw_corner_weights(bw_shape shape, const double point[3], double *weights, double (*slopes)[3]);
 
 #endif

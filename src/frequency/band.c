@@ -19,8 +19,8 @@ static double span_of(const bw_case *input) {
     double span = input->record.duration;
     for (int k = 0; k < input->source_count; k++) {
         const bw_wavelet *wavelet = &input->sources[k].source.wavelet;
-        const double reach = bw_wavelet_reach(wavelet);
-        span = fmax(span, fmax(2 * reach, input->record.duration + reach - wavelet->delay));
+        const double start = bw_wavelet_start(wavelet);
+        span = fmax(span, fmax(bw_wavelet_end(wavelet), input->record.duration) - start);
     }
     return span;
 }

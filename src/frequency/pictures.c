@@ -78,8 +78,7 @@ static void curl_at(const bw_mesh *mesh, bw_index cell, double (*centre)[3], dou
             normal[j][j] += 1e-10; /* an axis without neighbours gets no slope */
         bw_solve_nested(3, &normal[0][0], gradient[i], 1e-6);
     }
-    for (int i = 0; i < 3; i++)
-        curl[i] = gradient[(i + 2) % 3][(i + 1) % 3] - gradient[(i + 1) % 3][(i + 2) % 3];
+    bw_curl(gradient, curl);
 }
 
 static bw_status write_curls(bw_pictures *pictures, bw_snapshots *file) {

@@ -31,15 +31,21 @@ typedef struct {
     bw_progress progress;
 } solver;
 
-static bw_phrase objection(const bw_mesh_summary *mesh) {
+static bw_phrase objection(const bw_model *model) {
+    const bw_mesh_summary *mesh = &model->mesh.whole;
+    const bw_case *input = model->input;
     bw_phrase reason = {""};
     for (bw_shape shape = 0; shape < BW_SHAPES && !*reason.text; shape++)
         if (mesh->cells_of_shape[shape] && !bw_is_tensor_shape(shape))
-            bw_append(
-                &reason,
-                "the mesh has %" PRId64 " %s, but the nonconforming element takes segments, "
-                "quadrilaterals and hexahedra only; in Gmsh, set Mesh.SubdivisionAlgorithm = %d",
-                mesh->cells_of_shape[shape], bw_shapes[shape].plural, mesh->dimension - 1);
+            bw_append(&reason,
+                      "%s: the mesh has %" PRId64 " %s, but the nonconforming element takes segments, "
+                      "quadrilaterals and hexahedra only; use domain: time, or in Gmsh set "
+                      "Mesh.SubdivisionAlgorithm = %d",
+                      bw_node_place(input->mesh.node).text, mesh->cells_of_shape[shape],
+                      bw_shapes[shape].plural, mesh->dimension - 1);
+    if (input->solver.needs_time && !*reason.text)
+        bw_append(&reason, "%s: the case has %s, which this release has in the time domain only; use domain: time",
+                  bw_node_place(input->solver.node).text, input->solver.needs_time);
     return reason;
 }
 
@@ -62,6 +68,7 @@ static bw_status plan(const bw_model *model, bw_plan *result) {
     result->bytes = (double)(bw_matrix_bytes(&s->sweeper) + bw_picture_bytes(model) +
                              bw_iteration_bytes(&s->sweeper, &input->solver)) +
                     (model->team->rank ? 0 : spectra + bw_synthesiser_bytes(&s->band));
+    result->bytes += bw_snapshot_work_bytes(model, 0);
     bw_append(&result->description,
               "nonconforming element, %s red-black iteration in %d colours and %s precision; %d "
               "frequencies up to %.4g Hz",
@@ -201,4 +208,4 @@ static void report(const void *state, bw_json *json) {
     }
 }
 
-const bw_solver bw_red_black_solver = {objection, plan, solve, report};
+const bw_solver bw_red_black_solver = {"frequency", objection, plan, solve, report};

@@ -2,38 +2,7 @@
  * the rim's cells of colour 1, more tiles, and so on; the last stage only receives. */
 #include "base/memory.h"
 #include "frequency/schedule.h"
-#include "mesh/geometry.h"
-
-#include <math.h>
-#include <stdlib.h>
-
-typedef struct {
-    uint64_t key;
-    bw_index cell;
-} ranked;
-
-static int by_key(const void *a, const void *b) {
-    const ranked *x = a, *y = b;
-    return x->key != y->key ? (x->key > y->key) - (x->key < y->key) : x->cell - y->cell;
-}
-
-/* The place on Morton's curve, along which any stretch of cells is compact. */
-static uint64_t morton_key(const bw_mesh *mesh, bw_index cell) {
-    enum { BITS = 21 };
-    const bw_mesh_summary *whole = &mesh->whole;
-    double min[3], max[3], extent = 0;
-    bw_cell_bounds(mesh, cell, min, max);
-    for (int i = 0; i < 3; i++)
-        extent = fmax(extent, whole->max[i] - whole->min[i]);
-    uint64_t key = 0;
-    for (int i = 0; i < 3; i++) {
-        const double fraction = ((min[i] + max[i]) / 2 - whole->min[i]) / extent;
-        const uint64_t step = (uint64_t)(fraction * ((1 << BITS) - 1));
-        for (int bit = 0; bit < BITS; bit++)
-            key |= (step >> bit & 1) << (3 * bit + i);
-    }
-    return key;
-}
+#include "mesh/curve.h"
 
 static bool precedes(const bw_mesh *mesh, bw_index earlier, bw_index cell) {
     return earlier != BW_NO_CELL && earlier < mesh->cell_count &&
@@ -77,15 +46,12 @@ bw_status bw_assign_stages(bw_context *context, const bw_mesh *mesh, bw_index ce
         schedule->stages[s].sends = colour < colours ? colour : BW_NO_COLOUR;
     }
     bool *rim;
-    ranked *curve;
+    bw_index *curve;
     BW_NEW(context, rim, mesh->cell_count);
-    BW_NEW(context, curve, mesh->cell_count);
+    BW_TRY(bw_order_along_curve(context, mesh, &curve));
     mark_rim(mesh, rim);
-    for (bw_index c = 0; c < mesh->cell_count; c++)
-        curve[c] = (ranked){morton_key(mesh, c), c};
-    qsort(curve, (size_t)mesh->cell_count, sizeof *curve, by_key);
     for (bw_index k = 0; k < mesh->cell_count; k++) {
-        const bw_index c = curve[k].cell;
+        const bw_index c = curve[k];
         const bw_index tile = (bw_index)((bw_global)k * tiles * colours / mesh->cell_count);
         stage_of[c] = rim[c] ? mesh->cell[c].colour * (tiles + 1) : tile + tile / tiles + 1;
     }

@@ -115,6 +115,47 @@ double bw_face_warp(const bw_mesh *mesh, bw_index cell, int face) {
     return size > 0 ? (fabs(bw_dot(map.term[3], normal)) / size - rounding) / sqrt(size) : 0;
 }
 
+/* The same, from the cell's first corner. */
+static void map_offset(const bw_mesh *mesh, bw_index cell, const double reference[3], double offset[3],
+                       double jacobian[3][3]) {
+    const bw_index *corners = bw_corners(mesh, cell);
+    double weights[BW_MAX_CORNERS], slopes[BW_MAX_CORNERS][3], edge[3];
+    bw_corner_weights(mesh->cell[cell].shape, reference, weights, slopes);
+    memset(offset, 0, 3 * sizeof *offset);
+    memset(jacobian, 0, 3 * sizeof *jacobian);
+    for (int k = 1; k < bw_shape_of(mesh, cell)->corners; k++) {
+        bw_subtract(mesh->vertex[corners[k]], mesh->vertex[corners[0]], edge);
+        bw_add_scaled(offset, weights[k], edge);
+        for (int i = 0; i < 3; i++)
+            bw_add_scaled(jacobian[i], edge[i], slopes[k]);
+    }
+    bw_pad_identity(mesh->whole.dimension, jacobian);
+}
+
+void bw_map_point(const bw_mesh *mesh, bw_index cell, const double reference[3], double point[3],
+                  double jacobian[3][3]) {
+    double offset[3], unwanted[3][3];
+    map_offset(mesh, cell, reference, offset, jacobian ? jacobian : unwanted);
+    for (int i = 0; i < 3 && point; i++)
+        point[i] = mesh->vertex[bw_corners(mesh, cell)[0]][i] + offset[i];
+}
+
+/* Newton's method, kept near the cell, outside which the map may fold. */
+void bw_unmap_point(const bw_mesh *mesh, bw_index cell, const double point[3], double reference[3]) {
+    double wanted[3], miss[3], jacobian[3][3], inverse[3][3];
+    bw_subtract(point, mesh->vertex[bw_corners(mesh, cell)[0]], wanted);
+    memset(reference, 0, 3 * sizeof *reference);
+    for (int step = 0; step < 30; step++) {
+        map_offset(mesh, cell, reference, miss, jacobian);
+        bw_subtract(wanted, miss, miss);
+        if (bw_determinant(jacobian) <= 0)
+            return;
+        bw_invert(jacobian, inverse);
+        for (int a = 0; a < mesh->whole.dimension; a++)
+            reference[a] = fmax(-1.2, fmin(1.2, reference[a] + bw_dot(inverse[a], miss)));
+    }
+}
+
 void bw_cell_bounds(const bw_mesh *mesh, bw_index cell, double min[3], double max[3]) {
     const bw_index *corners = bw_corners(mesh, cell);
     memcpy(min, mesh->vertex[corners[0]], 3 * sizeof *min);

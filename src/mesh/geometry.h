@@ -21,6 +21,12 @@ double bw_measure_cell(const bw_mesh *mesh, bw_index cell, double centroid[3]);
 /* The least Jacobian at a corner, over the mean one. Negative in a tangled cell. */
 double bw_least_jacobian(const bw_mesh *mesh, bw_index cell);
 
+/* The point of a cell at reference coordinates, and jacobian[i][a], the derivative of its
+ * coordinate i along reference axis a, padded with I. Either may be NULL. */
+void bw_map_point(const bw_mesh *mesh, bw_index cell, const double reference[3], double point[3],
+                  double jacobian[3][3]);
+void bw_unmap_point(const bw_mesh *mesh, bw_index cell, const double point[3], double reference[3]);
+
 void bw_cell_bounds(const bw_mesh *mesh, bw_index cell, double min[3], double max[3]);
 
 /* The volume over the area of one face. */

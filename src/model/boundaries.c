@@ -1,33 +1,19 @@
 #include "base/memory.h"
+#include "mesh/geometry.h"
+#include "mesh/periodic.h"
 #include "model/model.h"
 
-#include <math.h>
 #include <string.h>
-
-static const char *const box_sides[] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
-
-static bool lies_on(const bw_mesh *mesh, bw_index cell, int face, int box_side) {
-    const int axis = box_side / 2;
-    const double plane = box_side % 2 ? mesh->whole.max[axis] : mesh->whole.min[axis];
-    const double slack = 1e-7 * (mesh->whole.max[axis] - mesh->whole.min[axis]);
-    const bw_shape_face *facts = &bw_shape_of(mesh, cell)->face[face];
-    for (int k = 0; k < facts->count; k++)
-        if (fabs(mesh->vertex[bw_corners(mesh, cell)[facts->corner[k]]][axis] - plane) > slack)
-            return false;
-    return true;
-}
 
 /* A mesh group wins over a side of the same name: a mesh's "zmax" may be its topography. */
 static bw_status apply_rule(bw_model *model, const bw_boundary_rule *rule) {
     const bw_mesh *mesh = &model->mesh;
     bw_choices choices = {.typed = rule->node->key};
     const int32_t group = bw_groups_find(&mesh->groups, mesh->whole.dimension - 1, choices.typed);
-    int box_side = -1;
+    const int box_side = bw_box_side_named(choices.typed, mesh->whole.dimension);
     bw_offer(&choices, "default");
-    for (int k = 0; k < BW_COUNT(box_sides) && k < bw_face_stride(mesh); k++) {
-        bw_offer(&choices, box_sides[k]);
-        box_side = strcmp(box_sides[k], choices.typed) ? box_side : k;
-    }
+    for (int side = 0; side < bw_face_stride(mesh); side++)
+        bw_offer(&choices, bw_box_side_name(side));
     bw_groups_offer(&mesh->groups, mesh->whole.dimension - 1, &choices);
     if (group < 0 && box_side < 0)
         return BW_REFUSE(model->team->context, rule->node,
@@ -39,7 +25,7 @@ static bw_status apply_rule(bw_model *model, const bw_boundary_rule *rule) {
             const bw_side side = bw_sides(mesh, c)[f];
             const bool inner = side.neighbour != BW_NO_CELL;
             if (group >= 0 ? bw_label_has(&mesh->groups, side.label, group)
-                           : !inner && lies_on(mesh, c, f, box_side)) {
+                           : !inner && bw_lies_on_box_side(mesh, c, f, box_side)) {
                 model->boundary[bw_side_index(mesh, c, f)] = (uint8_t)rule->kind;
                 count[inner]++;
             }
@@ -59,11 +45,24 @@ static bw_status apply_rule(bw_model *model, const bw_boundary_rule *rule) {
     return BW_OK;
 }
 
+static bw_status find_unjoined(const bw_model *model) {
+    const bw_mesh *mesh = &model->mesh;
+    for (bw_index c = 0; c < mesh->cell_count; c++)
+        for (int f = 0; f < bw_shape_of(mesh, c)->faces; f++)
+            if (bw_sides(mesh, c)[f].neighbour == BW_NO_CELL && model->boundary[bw_side_index(mesh, c, f)] == BW_PERIODIC)
+                return BW_REFUSE(model->team->context, bw_optional(model->input->root, "boundaries"),
+                                 "the face at %s is on no side of the bounding box, so it cannot be "
+                                 "periodic; give its group another boundary",
+                                 bw_phrase_point(bw_measure_face(mesh, c, f).centroid, mesh->whole.dimension).text);
+    return BW_OK;
+}
+
 bw_status bw_assign_boundaries(bw_model *model) {
     const size_t sides = bw_side_index(&model->mesh, model->mesh.cell_count, 0);
     BW_NEW(model->team->context, model->boundary, sides);
     memset(model->boundary, (int)model->input->default_boundary, sides);
     for (int k = 0; k < model->input->boundary_count; k++)
-        BW_TRY(apply_rule(model, &model->input->boundaries[k]));
-    return BW_OK;
+        if (model->input->boundaries[k].kind != BW_PERIODIC)
+            BW_TRY(apply_rule(model, &model->input->boundaries[k]));
+    return bw_agree(model->team, find_unjoined(model));
 }

@@ -1,6 +1,7 @@
 #include "model/model.h"
 
 #include "mesh/gmsh.h"
+#include "mesh/periodic.h"
 #include "parallel/distribute.h"
 #include "parallel/partition.h"
 
@@ -13,15 +14,39 @@ static bw_status load_whole_mesh(const bw_team *team, bw_case *input, bw_mesh *m
     } else {
         BW_TRY(bw_mesh_from_box(team->context, &choice->box, mesh));
     }
+    BW_TRY(bw_case_find_periodic(team->context, mesh->whole.dimension, input));
+    for (int axis = 0; axis < 3; axis++)
+        if (input->periodic[axis])
+            BW_TRY(bw_join_periodic(team->context, mesh, axis, bw_node_place(bw_optional(input->root, "boundaries")).text));
     return bw_partition(team->context, mesh, team->size);
+}
+
+static bw_status check_excitation(const bw_model *model) {
+    const bw_case *input = model->input;
+    for (int k = 0; k < input->source_count; k++) {
+        const bw_named_material *host = &input->materials[model->location[k].material];
+        if (!bw_carries_moment(&host->material, input->motion, &input->sources[k].source))
+            return BW_REFUSE(model->team->context, input->sources[k].node,
+                             "the fluid '%s' cannot carry shear; give an 'explosion' or a 'force'", host->node->key);
+    }
+    for (const bw_case_initial *entry = input->initial; entry < input->initial + input->initial_count; entry++)
+        for (int m = 0; m < input->material_count; m++)
+            if (model->material_cells[m] > 0 && (entry->material == BW_ANY_MATERIAL || entry->material == m) &&
+                !bw_has_mode(&input->materials[m].material, &entry->initial))
+                return BW_REFUSE(model->team->context, entry->node,
+                                 "'%s' has no such wave; change the mode, or confine it with 'material'",
+                                 input->materials[m].node->key);
+    return BW_OK;
 }
 
 bw_status bw_model_build(const bw_team *team, bw_case *input, bw_model *model) {
     *model = (bw_model){.team = team, .input = input};
     BW_TRY(bw_agree(team, team->rank ? BW_OK : load_whole_mesh(team, input, &model->mesh)));
     BW_TRY(bw_distribute(team, &model->mesh));
-    BW_TRY(bw_case_set_dimension(team->context, input, model->mesh.whole.dimension));
+    bw_broadcast(team, input->periodic, sizeof input->periodic);
+    BW_TRY(bw_case_fit_mesh(team->context, &model->mesh.whole, input));
     BW_TRY(bw_assign_materials(model));
     BW_TRY(bw_assign_boundaries(model));
-    return bw_locate_sites(model);
+    BW_TRY(bw_locate_sites(model));
+    return check_excitation(model);
 }

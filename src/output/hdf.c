@@ -134,7 +134,7 @@ bw_status bw_hdf_status(const bw_hdf *hdf) {
 
 void bw_hdf_close(bw_hdf *hdf) {
     /* After a failure on some ranks, the collective close might never end. */
-    if (hdf->file > 0 && !(hdf->parallel && bw_max_of(hdf->directory->team, hdf->failed)))
+    if (hdf->file > 0 && !(hdf->parallel && bw_max_of(hdf->directory->team, hdf->failed) > 0))
         watch(hdf, H5Fclose(hdf->file));
     hdf->file = 0;
 }

@@ -1,6 +1,7 @@
 #include "output/snapshots.h"
 
 #include "base/memory.h"
+#include "mesh/geometry.h"
 
 #include <math.h>
 
@@ -10,55 +11,81 @@ bw_phrase bw_snapshot_dataset(int snapshot, bw_field field) {
     return name;
 }
 
-static bw_status write_rows(bw_hdf *hdf, const bw_slab *slab, const char *name, const char *units,
-                            hid_t type, int columns, const void *rows) {
+/* A dataset in which each item of the slab has the same number of rows. */
+typedef struct {
+    const char *name, *units;
+    hid_t type;
+    int rows, columns;
+} dataset;
+
+static bw_status write_rows(bw_hdf *hdf, const bw_slab *slab, dataset set, const void *items) {
+    const size_t item_size = H5Tget_size(set.type) * (size_t)set.rows * (size_t)set.columns;
+    const hsize_t rows = (hsize_t)set.rows;
     void *collected;
-    BW_TRY(bw_hdf_reserve(hdf, (double)slab->total * columns * (double)H5Tget_size(type)));
-    BW_TRY(bw_slab_collect(slab, rows, H5Tget_size(type) * (size_t)columns, &collected));
-    bw_hdf_write(hdf, &(bw_hdf_array){.name = name,
-                                      .units = units,
-                                      .type = type,
-                                      .axes = columns > 1 ? 2 : 1,
-                                      .shape = {(hsize_t)slab->total, (hsize_t)columns},
-                                      .first_row = (hsize_t)slab->first,
-                                      .rows = (hsize_t)slab->rows,
+    BW_TRY(bw_hdf_reserve(hdf, (double)slab->total * (double)item_size));
+    BW_TRY(bw_slab_collect(slab, items, item_size, &collected));
+    bw_hdf_write(hdf, &(bw_hdf_array){.name = set.name,
+                                      .units = set.units,
+                                      .type = set.type,
+                                      .axes = set.columns > 1 ? 2 : 1,
+                                      .shape = {(hsize_t)slab->total * rows, (hsize_t)set.columns},
+                                      .first_row = (hsize_t)slab->first * rows,
+                                      .rows = (hsize_t)slab->rows * rows,
                                       .values = collected});
     bw_free(slab->team->context, collected);
     return bw_hdf_status(hdf);
 }
 
+static bw_status write_points(bw_snapshots *snapshots) {
+    const bw_team *team = snapshots->model->team;
+    const bw_mesh *mesh = &snapshots->model->mesh;
+    const bw_lattice *lattice = &snapshots->lattice;
+    const dataset set = {"mesh/points", "m", H5T_NATIVE_DOUBLE, lattice->points, 3};
+    if (!lattice->subdivisions) {
+        bw_slab vertices;
+        BW_TRY(bw_slab_plan(team, mesh->vertex_id, mesh->vertex_count, mesh->whole.vertices, &vertices));
+        return write_rows(&snapshots->hdf, &vertices, set, mesh->vertex);
+    }
+    double(*points)[3], reference[3];
+    BW_NEW(team->context, points, (size_t)mesh->cell_count * (size_t)lattice->points);
+    for (bw_index c = 0; c < mesh->cell_count; c++)
+        for (int q = 0; q < lattice->points; q++) {
+            bw_lattice_point(lattice, mesh->cell[c].shape, q, reference);
+            bw_map_point(mesh, c, reference, points[(size_t)c * (size_t)lattice->points + (size_t)q], NULL);
+        }
+    return write_rows(&snapshots->hdf, &snapshots->cells, set, points);
+}
+
 static bw_status write_cells(bw_snapshots *snapshots) {
     const bw_model *model = snapshots->model;
     const bw_mesh *mesh = &model->mesh;
-    const int corners = bw_shapes[snapshots->shape].corners;
+    const bw_lattice *lattice = &snapshots->lattice;
+    const int corners = bw_shapes[lattice->shape].corners;
+    const size_t count = (size_t)mesh->cell_count * (size_t)lattice->pieces;
     bw_global *ids;
     int32_t *numbers;
-    BW_NEW(model->team->context, ids, (size_t)mesh->cell_count * (size_t)corners);
-    BW_NEW(model->team->context, numbers, mesh->cell_count);
+    BW_NEW(model->team->context, ids, count * (size_t)corners);
+    BW_NEW(model->team->context, numbers, count);
+    bw_global *id = ids;
     for (bw_index c = 0; c < mesh->cell_count; c++)
-        for (int k = 0; k < corners; k++)
-            ids[(size_t)c * (size_t)corners + (size_t)k] = mesh->vertex_id[bw_corners(mesh, c)[k]];
-    BW_TRY(write_rows(&snapshots->hdf, &snapshots->cells, "mesh/cells", NULL, H5T_NATIVE_INT64,
-                      corners, ids));
+        for (int k = 0; k < lattice->pieces * corners; k++)
+            *id++ = lattice->subdivisions ? mesh->cell[c].id * lattice->points + lattice->corner[k / corners][k % corners]
+                                          : mesh->vertex_id[bw_corners(mesh, c)[k]];
+    BW_TRY(write_rows(&snapshots->hdf, &snapshots->cells, (dataset){"mesh/cells", NULL, H5T_NATIVE_INT64, lattice->pieces, corners}, ids));
     for (int of_rank = 0; of_rank < 2; of_rank++) {
-        for (bw_index c = 0; c < mesh->cell_count; c++)
-            numbers[c] = of_rank ? model->team->rank : model->material[c];
+        for (size_t k = 0; k < count; k++)
+            numbers[k] = of_rank ? model->team->rank : model->material[k / (size_t)lattice->pieces];
         BW_TRY(write_rows(&snapshots->hdf, &snapshots->cells,
-                          of_rank ? "mesh/rank" : "mesh/material", NULL, H5T_NATIVE_INT32, 1,
-                          numbers));
+                          (dataset){of_rank ? "mesh/rank" : "mesh/material", NULL, H5T_NATIVE_INT32, lattice->pieces, 1}, numbers));
     }
     return BW_OK;
 }
 
 static bw_status write_mesh(bw_snapshots *snapshots) {
     const bw_model *model = snapshots->model;
-    const bw_mesh *mesh = &model->mesh;
     const uint64_t mark = bw_memory_mark(model->team->context);
-    bw_slab vertices;
-    BW_TRY(bw_slab_plan(model->team, mesh->vertex_id, mesh->vertex_count, mesh->whole.vertices,
-                        &vertices));
-    BW_TRY(write_rows(&snapshots->hdf, &vertices, "mesh/points", "m", H5T_NATIVE_DOUBLE, 3,
-                      mesh->vertex));
+    BW_TRY(write_points(snapshots));
+    bw_release_since(model->team->context, mark);
     BW_TRY(write_cells(snapshots));
     const char **names;
     BW_NEW(model->team->context, names, model->input->material_count);
@@ -70,13 +97,30 @@ static bw_status write_mesh(bw_snapshots *snapshots) {
     return BW_OK;
 }
 
-bw_status bw_snapshots_open(const bw_directory *directory, const bw_model *model,
+/* Among quadrilaterals, triangles are drawn as those. */
+static void choose_lattice(const bw_mesh_summary *whole, int subdivisions, bw_lattice *lattice) {
+    bw_shape shape = BW_HEXAHEDRON;
+    while (!whole->cells_of_shape[shape])
+        shape--;
+    *lattice = (bw_lattice){.shape = shape, .points = 1, .pieces = 1};
+    if (subdivisions)
+        bw_make_lattice(shape, subdivisions, lattice);
+}
+
+/* The largest dataset, held three times over while it is put in order. */
+double bw_snapshot_work_bytes(const bw_model *model, int subdivisions) {
+    bw_lattice lattice;
+    choose_lattice(&model->mesh.whole, subdivisions, &lattice);
+    const double numbers = fmax(3 * lattice.points, lattice.pieces * bw_shapes[lattice.shape].corners);
+    return model->input->record.snapshot_count ? 3 * numbers * sizeof(double) * model->mesh.cell_count : 0;
+}
+
+bw_status bw_snapshots_open(const bw_directory *directory, const bw_model *model, int subdivisions,
                             bw_snapshots *snapshots) {
     const bw_mesh *mesh = &model->mesh;
     const bw_record *record = &model->input->record;
     *snapshots = (bw_snapshots){.model = model};
-    while (!mesh->whole.cells_of_shape[snapshots->shape])
-        snapshots->shape++;
+    choose_lattice(&mesh->whole, subdivisions, &snapshots->lattice);
     bw_global *ids;
     BW_NEW(model->team->context, snapshots->precision, record->snapshot_count);
     BW_NEW(model->team->context, ids, mesh->cell_count);
@@ -87,15 +131,13 @@ bw_status bw_snapshots_open(const bw_directory *directory, const bw_model *model
     BW_TRY(bw_directory_must_be_shared(directory));
     snapshots->hdf = bw_hdf_create(directory, BW_FIELDS_FILE, true);
     BW_TRY(bw_hdf_status(&snapshots->hdf));
-    bw_hdf_write_numbers(&snapshots->hdf, "time", "s", record->snapshot_times,
-                         (size_t)record->snapshot_count);
     BW_TRY(write_mesh(snapshots));
     const double number =
         model->input->solver.precision == BW_SINGLE ? sizeof(float) : sizeof(double);
     double bytes = 0;
     for (bw_field field = 0; field < BW_FIELDS; field++)
         if (record->pictured[field])
-            bytes += number * bw_snapshot_components(field) * (double)mesh->whole.cells +
+            bytes += number * bw_snapshot_components(field) * snapshots->lattice.points * (double)mesh->whole.cells +
                      BW_DATASET_OVERHEAD;
     return bw_hdf_reserve(&snapshots->hdf, bytes * record->snapshot_count);
 }
@@ -103,7 +145,7 @@ bw_status bw_snapshots_open(const bw_directory *directory, const bw_model *model
 bw_status bw_snapshots_write(bw_snapshots *snapshots, int snapshot, bw_field field,
                              const double *values) {
     const bw_model *model = snapshots->model;
-    const size_t count = (size_t)snapshots->cells.count * (size_t)bw_snapshot_components(field);
+    const size_t count = (size_t)snapshots->cells.count * (size_t)snapshots->lattice.points * (size_t)bw_snapshot_components(field);
     double largest = 0;
     for (size_t k = 0; k < count; k++)
         largest = fmax(largest, fabs(values[k]));
@@ -115,14 +157,18 @@ bw_status bw_snapshots_write(bw_snapshots *snapshots, int snapshot, bw_field fie
     for (size_t k = 0; k < count && narrow; k++)
         narrowed[k] = (float)values[k];
     snapshots->precision[snapshot][field] = narrow ? sizeof(float) : sizeof(double);
-    BW_TRY(write_rows(&snapshots->hdf, &snapshots->cells, bw_snapshot_dataset(snapshot, field).text,
-                      bw_field_units(field), narrow ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE,
-                      bw_snapshot_components(field), narrow ? (const void *)narrowed : values));
+    snapshots->written = snapshot < snapshots->written ? snapshots->written : snapshot + 1;
+    const bw_phrase name = bw_snapshot_dataset(snapshot, field);
+    const dataset set = {name.text, bw_field_units(field), narrow ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE,
+                         snapshots->lattice.points, bw_snapshot_components(field)};
+    BW_TRY(write_rows(&snapshots->hdf, &snapshots->cells, set, narrow ? (const void *)narrowed : values));
     bw_free(model->team->context, narrowed);
     return BW_OK;
 }
 
 bw_status bw_snapshots_close(bw_snapshots *snapshots) {
+    bw_hdf_write_numbers(&snapshots->hdf, "time", "s", snapshots->model->input->record.snapshot_times,
+                         (size_t)snapshots->written);
     bw_hdf_close(&snapshots->hdf);
     BW_TRY(bw_hdf_status(&snapshots->hdf));
     return bw_write_text(snapshots->hdf.directory, BW_XDMF_FILE, bw_write_xdmf, snapshots);

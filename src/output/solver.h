@@ -9,6 +9,7 @@
 typedef struct {
     bw_traces traces;
     bw_snapshots snapshots; /* open if the case asks for any */
+    bool worth_keeping;     /* the traces are set, even if the solver then failed */
 } bw_results;
 
 /* What planning finds out. */
@@ -16,14 +17,16 @@ typedef struct {
     void *state;
     double bytes;          /* that solving will allocate on this rank */
     int points_per_cell;   /* along an edge */
+    int subdivisions;      /* of a cell's edge in snapshots; 0 for one value per cell */
     double points_wanted;  /* per dominant wavelength, for a misfit of a few per cent */
     bw_phrase description; /* one line */
 } bw_plan;
 
-/* Planning and solving are collective; the others run on rank 0 alone. */
+/* Planning and solving are collective; the report runs on rank 0 alone. */
 typedef struct {
-    /* An empty phrase if the solver takes this mesh, and otherwise why not, with the remedy. */
-    bw_phrase (*objection)(const bw_mesh_summary *mesh);
+    const char *domain;
+    /* Empty if the solver takes this model, and otherwise the place, the reason and the remedy. */
+    bw_phrase (*objection)(const bw_model *model);
     bw_status (*plan)(const bw_model *model, bw_plan *plan);
     bw_status (*solve)(void *state, bw_results *results);
     /* Adds members to an open object: the plan, and after solving how that went. */

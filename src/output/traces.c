@@ -20,7 +20,10 @@ size_t bw_trace_bytes(const bw_case *input) {
 }
 
 bw_status bw_traces_allocate(const bw_model *model, bw_traces *traces) {
-    *traces = (bw_traces){0};
+    const bw_record *record = &model->input->record;
+    *traces = (bw_traces){.samples = record->samples};
+    BW_NEW(model->team->context, traces->energy_time, record->energy * (record->samples + 1));
+    BW_NEW(model->team->context, traces->energy, record->energy * (record->samples + 1));
     for (bw_field field = 0; field < BW_FIELDS && model->team->rank == 0; field++)
         if (model->input->record.traced[field])
             BW_NEW(model->team->context, traces->values[field], values_in(model->input, field));
@@ -38,7 +41,7 @@ static void write_positions(bw_hdf *hdf, const char *name, const bw_location *lo
 static bw_status write_contents(bw_hdf *hdf, const bw_model *model, const bw_traces *traces) {
     const bw_case *input = model->input;
     const hsize_t receivers = (hsize_t)input->receiver_count,
-                  samples = (hsize_t)input->record.samples;
+                  samples = (hsize_t)traces->samples;
     const hsize_t dimension = (hsize_t)input->motion.dimension;
     double *scratch;
     const char **names;
@@ -47,6 +50,11 @@ static bw_status write_contents(bw_hdf *hdf, const bw_model *model, const bw_tra
     for (hsize_t n = 0; n < samples; n++)
         scratch[n] = (double)n * input->record.interval;
     bw_hdf_write_numbers(hdf, "time", "s", scratch, samples);
+    if (input->record.energy) {
+        static const char *const units[] = {"J/m2", "J/m", "J"};
+        bw_hdf_write_numbers(hdf, "energy/time", "s", traces->energy_time, (size_t)traces->energy_count);
+        bw_hdf_write_numbers(hdf, "energy/total", units[dimension - 1], traces->energy, (size_t)traces->energy_count);
+    }
     write_positions(hdf, "sources/position", model->location, (hsize_t)input->source_count,
                     dimension, scratch);
     write_positions(hdf, "receivers/position", model->location + input->source_count, receivers,

@@ -8,6 +8,10 @@
 /* On rank 0, [receiver][component][sample] for each field that the case records; else NULL. */
 typedef struct {
     double *values[BW_FIELDS];
+    bw_index samples; /* fewer than the record's after a failure */
+    /* On all ranks, if the case asks for the energy; there is room for one more than the samples. */
+    bw_index energy_count;
+    double *energy_time, *energy;
 } bw_traces;
 
 int bw_trace_components(const bw_case *input, bw_field field);

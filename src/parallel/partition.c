@@ -20,7 +20,7 @@ bw_status bw_partition(bw_context *context, bw_mesh *mesh, int parts) {
     for (bw_index c = 0; c < mesh->cell_count; c++) {
         for (int f = 0; f < bw_face_stride(mesh); f++) {
             const bw_index next = bw_sides(mesh, c)[f].neighbour;
-            bool wanted = next != BW_NO_CELL;
+            bool wanted = next != BW_NO_CELL && next != c;
             for (idx_t e = start[c]; e < edges; e++)
                 wanted &= adjacent[e] != next;
             if (wanted)

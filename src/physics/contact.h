@@ -4,7 +4,7 @@
 
 #include "physics/medium.h"
 
-typedef enum { BW_ABSORBING, BW_FREE, BW_RIGID } bw_boundary;
+typedef enum { BW_ABSORBING, BW_FREE, BW_RIGID, BW_PERIODIC } bw_boundary;
 
 /* Of the face motions (u, w.n), the first `coupled` meet something beyond the face: the other
  * cell, or the impedance of an endless medium. The rest are held at zero, or else free of load. */

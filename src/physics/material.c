@@ -18,6 +18,10 @@ double bw_default_tortuosity(double porosity) {
     return (1 + 1 / porosity) / 2;
 }
 
+bw_material bw_acoustic_material(double density, double vp) {
+    return (bw_material){.kind = BW_ACOUSTIC, .density = density, .p_modulus = density * vp * vp};
+}
+
 bw_material bw_elastic_material(double density, double vp, double vs) {
     return (bw_material){.kind = BW_ELASTIC,
                          .density = density,
@@ -38,6 +42,22 @@ bw_material bw_poroelastic_material(const bw_rock *rock, const bw_fluid *fluid) 
         .biot_coefficient = alpha,
         .biot_modulus = 1 / ((alpha - phi) / rock->grain_modulus + phi / fluid->bulk_modulus),
     };
+}
+
+bw_material bw_rescaled_material(const bw_material *material, double density, double speed, double time) {
+    bw_material scaled = *material;
+    const double modulus = density * speed * speed;
+    scaled.density /= density;
+    scaled.fluid_density /= density;
+    scaled.fluid_inertia /= density;
+    scaled.resistivity *= time / density;
+    scaled.p_modulus /= modulus;
+    scaled.shear_modulus /= modulus;
+    scaled.biot_modulus /= modulus;
+    scaled.attenuation.reference_frequency *= time;
+    scaled.attenuation.band[0] *= time;
+    scaled.attenuation.band[1] *= time;
+    return scaled;
 }
 
 double bw_biot_frequency(const bw_material *material) {

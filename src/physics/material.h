@@ -4,7 +4,7 @@
 
 #include "physics/attenuation.h"
 
-typedef enum { BW_ELASTIC, BW_POROELASTIC } bw_material_kind;
+typedef enum { BW_ELASTIC, BW_POROELASTIC, BW_ACOUSTIC } bw_material_kind;
 typedef enum { BW_DARCY, BW_JKD } bw_drag;
 
 typedef struct {
@@ -42,9 +42,13 @@ bw_fluid bw_effective_fluid(int count, const bw_fluid *fluids, const double *sat
 
 double bw_default_tortuosity(double porosity);
 
-/* Both are lossless; the second has Darcy's drag. */
+/* All are lossless, and the last has Darcy's drag. */
+bw_material bw_acoustic_material(double density, double vp);
 bw_material bw_elastic_material(double density, double vp, double vs);
 bw_material bw_poroelastic_material(const bw_rock *rock, const bw_fluid *fluid);
+
+/* The same material, measured in other units than kg/m3, m/s and s. */
+bw_material bw_rescaled_material(const bw_material *material, double density, double speed, double time);
 
 /* Hz; above it inertia governs the pore flow, below it viscosity. */
 double bw_biot_frequency(const bw_material *material);

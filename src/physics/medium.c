@@ -1,7 +1,7 @@
 #include "physics/medium.h"
 
 bool bw_is_porous(const bw_material *material, bw_motion motion) {
-    return material->kind == BW_POROELASTIC && !motion.anti_plane;
+    return material->kind != BW_ELASTIC && !motion.anti_plane;
 }
 
 static double complex drag_at(const bw_material *material, double complex s) {
@@ -18,7 +18,13 @@ bw_medium bw_medium_at(const bw_material *material, bw_motion motion, double com
     bw_medium medium = {.motion = motion,
                         .s = s,
                         .porous = bw_is_porous(material, motion),
-                        .density = material->density};
+                        .solid = material->kind != BW_ACOUSTIC};
+    if (!medium.solid) {
+        medium.stiffness[BW_FLUID_STRAIN][BW_FLUID_STRAIN] = p;
+        medium.fluid_inertia = material->density;
+        return medium;
+    }
+    medium.density = material->density;
     for (int i = 0; i < 3; i++) {
         for (int j = 0; j < 3; j++)
             medium.stiffness[i][j] = i == j ? p : p - 2 * mu;

@@ -34,6 +34,7 @@ static inline int bw_voigt(int i, int j) {
 typedef struct {
     bw_motion motion;
     double complex s;
+    bool solid;  /* it has a u; a fluid has w alone, with M its modulus and g its density */
     bool porous; /* fluid crosses faces; not so for SH waves, where w is folded into the density */
     double complex stiffness[BW_STRAINS][BW_STRAINS]; /* Pa */
     double complex density;                           /* kg/m3; the mass of u */

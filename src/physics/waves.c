@@ -10,6 +10,11 @@ enum { W = BW_FLUID_STRAIN, SHEAR = 3 };
 static void slownesses(const bw_medium *medium, double complex r[BW_WAVE_KINDS]) {
     const double complex h = medium->stiffness[0][0], mu = medium->stiffness[SHEAR][SHEAR];
     const double complex rho = medium->density;
+    if (!medium->solid) {
+        r[BW_FAST_P] = csqrt(medium->fluid_inertia / medium->stiffness[W][W]);
+        r[BW_SHEAR] = r[BW_SLOW_P] = 0;
+        return;
+    }
     if (!medium->porous) {
         r[BW_FAST_P] = csqrt(rho / h);
         r[BW_SHEAR] = csqrt(rho / mu);

@@ -1,0 +1,162 @@
+#include "time/excitation.h"
+
+#include "base/memory.h"
+#include "base/vector3.h"
+#include "mesh/geometry.h"
+
+/* A size of one of the system's variables, as a velocity. */
+static double as_velocity(const bw_system *system, int variable, double size) {
+    return fabs(size) / (variable < system->velocities ? 1 : system->mass[0][0] * system->speed);
+}
+
+static double unit_of(const bw_grid *grid, const bw_system *system, int variable) {
+    return variable < system->velocities ? grid->units.velocity : bw_stress_unit(grid->units);
+}
+
+static bool applies_to(const bw_model *model, const bw_case_initial *entry, int material) {
+    return model->material_cells[material] > 0 && (entry->material == BW_ANY_MATERIAL || entry->material == material);
+}
+
+/* The polynomial that has the same moments in the cell as a point, in 1/m^dimension. */
+static bw_status spread_point(const bw_grid *grid, const bw_location *location, double **delta) {
+    const bw_mesh *mesh = &grid->model->mesh;
+    const bw_reference *r = &bw_family_of(grid, location->cell)->operators->reference;
+    double reference[3], jacobian[3][3];
+    BW_NEW(grid->model->team->context, *delta, r->size);
+    bw_unmap_point(mesh, location->cell, location->position, reference);
+    bw_basis_at(&r->basis, reference, *delta, NULL);
+    for (int k = 0; k < r->size; k++) {
+        bw_map_point(mesh, location->cell, r->point[k], NULL, jacobian);
+        (*delta)[k] /= r->mass[k] * bw_determinant(jacobian);
+    }
+    return BW_OK;
+}
+
+/* The largest velocity that is to be expected: a force drives its cell for as long as a wave takes
+ * to cross it. */
+static double expected_velocity(const bw_model *model, int degree) {
+    const bw_case *input = model->input;
+    double largest = 0, strengths[BW_MAX_VARIABLES];
+    double complex amplitudes[BW_MAX_VARIABLES];
+    for (int m = 0; m < input->material_count; m++) {
+        const bw_system system = bw_system_of(&input->materials[m].material, input->motion);
+        for (int k = 0; k < input->initial_count; k++) {
+            if (!applies_to(model, &input->initial[k], m))
+                continue;
+            bw_initial_amplitudes(&system, &input->initial[k].initial, amplitudes);
+            for (int v = 0; v < bw_variables(&system); v++)
+                largest = fmax(largest, as_velocity(&system, v, cabs(amplitudes[v])));
+        }
+        for (int k = 0; k < input->source_count; k++) {
+            const bw_location *at = &model->location[k];
+            if (at->material != m || at->rank != model->team->rank)
+                continue;
+            const double density = pow(degree + 1, input->motion.dimension) / bw_measure_cell(&model->mesh, at->cell, NULL);
+            const double crossing = bw_cell_size(&model->mesh, at->cell) / system.speed / system.mass[0][0];
+            bw_source_strengths(&system, &input->sources[k].source, strengths);
+            for (int v = 0; v < bw_variables(&system); v++)
+                largest = fmax(largest, as_velocity(&system, v, strengths[v]) * (v < system.velocities ? crossing : 1) *
+                                            density * bw_wavelet_peak(&input->sources[k].source.wavelet));
+        }
+    }
+    largest = bw_max_of(model->team, largest);
+    return largest > 0 ? largest : 1;
+}
+
+static bw_status place_source(bw_grid *grid, int number, bw_injection *injection) {
+    const bw_location *at = &grid->model->location[number];
+    const bw_source *source = &grid->model->input->sources[number].source;
+    const bw_system *system = &bw_family_of(grid, at->cell)->system;
+    injection->lane = grid->place_of[at->cell] % grid->kernel->lanes;
+    BW_TRY(spread_point(grid, at, &injection->delta));
+    bw_source_strengths(system, source, injection->strength);
+    for (int v = 0; v < bw_variables(system); v++) {
+        injection->strength[v] /= unit_of(grid, system, v) * (v < system->velocities ? grid->units.density / grid->units.time : 1);
+        if (v >= system->velocities)
+            bw_add_to_array(grid, at->cell, v, injection->strength[v] * bw_wavelet_value(&source->wavelet, 0, NULL), injection->delta);
+    }
+    return BW_OK;
+}
+
+static bw_status place_sources(bw_grid *grid, bw_excitation *excitation) {
+    const bw_model *model = grid->model;
+    for (int placing = 0; placing < 2; placing++) {
+        for (int k = 0; k < model->input->source_count; k++) {
+            if (model->location[k].rank != model->team->rank)
+                continue;
+            bw_batch *batch = &grid->batches[grid->place_of[model->location[k].cell] / grid->kernel->lanes];
+            const bw_index place = batch->first_injection + batch->injection_count++;
+            if (placing) {
+                excitation->wavelets[place] = &model->input->sources[k].source.wavelet;
+                BW_TRY(place_source(grid, k, &excitation->injections[place]));
+            }
+        }
+        if (placing)
+            break;
+        for (bw_batch *batch = grid->batches; batch < grid->batches + grid->batch_count; batch++) {
+            batch->first_injection = excitation->count;
+            excitation->count += batch->injection_count;
+            batch->injection_count = 0;
+        }
+        BW_NEW(model->team->context, excitation->injections, excitation->count);
+        BW_NEW(model->team->context, excitation->wavelets, excitation->count);
+    }
+    return BW_OK;
+}
+
+static void project_profile(const bw_mesh *mesh, bw_index cell, const bw_reference *r, const double *projection,
+                            const bw_initial *initial, double parts[2][BW_MAX_BASIS]) {
+    for (int k = 0; k < r->size; k++)
+        parts[0][k] = parts[1][k] = 0;
+    for (int q = 0; q < r->point_count; q++) {
+        double point[3];
+        bw_map_point(mesh, cell, r->point[q], point, NULL);
+        const double complex profile = bw_initial_profile(initial, point);
+        for (int k = r->tensor ? q : 0; k < (r->tensor ? q + 1 : r->size); k++) {
+            parts[0][k] += projection[k * r->point_count + q] * creal(profile);
+            parts[1][k] += projection[k * r->point_count + q] * cimag(profile);
+        }
+    }
+}
+
+static bw_status add_initial(bw_grid *grid, const bw_family *family, const bw_case_initial *entry) {
+    const bw_model *model = grid->model;
+    const bw_reference *r = &family->operators->reference;
+    const bw_system system = bw_system_of(&model->input->materials[family->material].material, model->input->motion);
+    double complex amplitudes[BW_MAX_VARIABLES];
+    double *projection, parts[2][BW_MAX_BASIS];
+    BW_NEW(model->team->context, projection, r->size * r->point_count);
+    bw_projection_matrix(r, projection);
+    bw_initial_amplitudes(&system, &entry->initial, amplitudes);
+    for (bw_index cell = 0; cell < model->mesh.cell_count; cell++) {
+        if (bw_family_of(grid, cell) != family)
+            continue;
+        project_profile(&model->mesh, cell, r, projection, &entry->initial, parts);
+        for (int v = 0; v < bw_variables(&system); v++) {
+            bw_add_to_array(grid, cell, v, creal(amplitudes[v]) / unit_of(grid, &system, v), parts[0]);
+            bw_add_to_array(grid, cell, v, -cimag(amplitudes[v]) / unit_of(grid, &system, v), parts[1]);
+        }
+    }
+    bw_free(model->team->context, projection);
+    return BW_OK;
+}
+
+bw_status bw_excite(bw_grid *grid, bw_excitation *excitation) {
+    const bw_case *input = grid->model->input;
+    *excitation = (bw_excitation){0};
+    grid->units.velocity = expected_velocity(grid->model, input->solver.degree);
+    for (bw_index f = 0; f < grid->family_count; f++)
+        for (int k = 0; k < input->initial_count; k++)
+            if (applies_to(grid->model, &input->initial[k], grid->families[f].material))
+                BW_TRY(add_initial(grid, &grid->families[f], &input->initial[k]));
+    return place_sources(grid, excitation);
+}
+
+void bw_excitation_at(const bw_grid *grid, bw_excitation *excitation, int stage, double t, double step) {
+    for (bw_index k = 0; k < excitation->count; k++) {
+        bw_injection *terms = &excitation->injections[k];
+        grid->scheme->expand(excitation->wavelets[k], grid->model->input->solver.degree, stage, t, step, terms);
+        for (int n = 0; n < BW_MAX_TIME_TERMS; n++)
+            terms->slope[n] *= grid->units.time;
+    }
+}

@@ -1,0 +1,81 @@
+/* One rank's cells, arranged in batches for the kernel. */
+#ifndef BW_TIME_GRID_H
+#define BW_TIME_GRID_H
+
+#include "base/catalogue.h"
+#include "model/model.h"
+#include "parallel/halo.h"
+#include "time/scheme.h"
+
+/* The solver's units, which keep every number near 1 whatever the model's size and the sources'
+ * strength. Stress is in density x speed x velocity, and length in speed x time. */
+typedef struct {
+    double time, speed, density, velocity;
+} bw_units;
+
+static inline double bw_stress_unit(bw_units units) {
+    return units.density * units.speed * units.velocity;
+}
+
+typedef struct {
+    bw_index family;
+    bool rim;               /* it has a cell next to another rank */
+    bool in_prelude;        /* it has a cell near a source, or next to one that is */
+    size_t state, geometry; /* its first vector in each */
+    bw_index flux[BW_MAX_FACES]; /* its table of coefficients */
+    bw_index first_injection, injection_count;
+} bw_batch;
+
+typedef struct {
+    const bw_model *model;
+    const bw_time_kernel *kernel;
+    const bw_time_scheme *scheme;
+    bw_units units;
+    bw_operators *operators[BW_SHAPES];
+    bw_record_layout record;
+    int face_size;
+    bw_index family_count, batch_count;
+    bw_family *families;
+    bw_batch *batches;
+    bw_index *cell_at;  /* by batch and lane; BW_NO_CELL in an idle lane */
+    bw_index *place_of; /* by cell: batch lanes + lane */
+    bool *near_source;  /* by cell, ghosts too */
+    size_t state_size, geometry_size, records_size; /* vectors */
+
+    char *state, *geometry, *records, *flux_tables;
+    bw_link *links;      /* by batch, face and lane */
+    bw_catalogue orders; /* of the points of neighbours' faces */
+    bw_halo halo, prelude_halo;
+} bw_grid;
+
+/* Collective. Sorts the cells, and allocates nothing large. The velocity's unit need not be set yet. */
+bw_status bw_grid_plan(const bw_model *model, const bw_time_scheme *scheme, bw_units units, bw_grid *grid);
+double bw_grid_bytes(const bw_grid *grid);
+
+/* Not collective, but the halos of all ranks match. */
+bw_status bw_grid_create(bw_grid *grid);
+
+/* The parts of that. */
+bw_system bw_scaled_system(const bw_grid *grid, int material);
+bw_cell_form bw_form_of(const bw_mesh *mesh, bw_index cell);
+void bw_fill_geometry(const bw_grid *grid, bw_index batch);
+bw_status bw_link_batches(bw_grid *grid);
+
+static inline size_t bw_vector_size(const bw_grid *grid) {
+    return (size_t)grid->kernel->lanes * grid->kernel->real_size;
+}
+
+static inline const bw_family *bw_family_of(const bw_grid *grid, bw_index cell) {
+    return &grid->families[grid->batches[grid->place_of[cell] / grid->kernel->lanes].family];
+}
+
+/* The first record of a batch's face. Ghosts' faces follow the batches', as if in more of them. */
+static inline bw_index bw_first_record(const bw_grid *grid, bw_index batch, int face) {
+    return (batch * bw_face_stride(&grid->model->mesh) + face) * grid->face_size * grid->kernel->lanes;
+}
+
+/* The coefficients of one of a cell's arrays, in the solver's units. */
+void bw_read_array(const bw_grid *grid, bw_index cell, int array, double *coefficients);
+void bw_add_to_array(bw_grid *grid, bw_index cell, int array, double factor, const double *coefficients);
+
+#endif

@@ -1,0 +1,148 @@
+/* The arithmetic of the time solver. A step of a batch of like cells is a program of a few kinds of
+ * instruction on arrays, in which each entry is a vector with a lane per cell. The kernel knows no
+ * physics, mesh or MPI. Each precision is the same source, compiled by kernel_single.c and
+ * kernel_double.c. */
+#ifndef BW_TIME_KERNEL_H
+#define BW_TIME_KERNEL_H
+
+#include "element/reference.h"
+#include "physics/system.h"
+
+enum {
+    BW_NONE = -1,
+    BW_MAX_OPERANDS = 16,
+    BW_MAX_TIME_TERMS = BW_MAX_DEGREE + 2,
+    BW_BLOCK_ROWS = 6,
+    BW_MAX_RECORD = 8,
+    BW_FLUX_COEFFICIENTS = 40 /* a bw_riemann */
+};
+
+/* A matrix between two arrays. On a tensor cell it is a small one, applied along every line of one
+ * axis: line (i, o) has its entry k at offset + i + o outer + k step. */
+typedef struct {
+    int offset, step, outer;
+} bw_line_layout;
+
+typedef struct {
+    int rows, columns;
+    bool by_lines;
+    int inner_lines, outer_lines;
+    bw_line_layout in, out;
+    /* By rows; or, where `block_start` is set, the columns that are not zero in each block of
+     * BW_BLOCK_ROWS rows, listed in `column` from that block's start. */
+    const void *matrix;
+    const int *block_start, *column;
+} bw_operator;
+
+typedef enum {
+    BW_APPLY,  /* an operator, from one array to up to three or from up to three to one */
+    BW_MIX,    /* outputs that are combinations of the inputs, entry by entry; it works in place */
+    BW_SCALE,  /* out[0] times geometry[0], entry by entry */
+    BW_INJECT, /* adds the batch's sources to out[0] */
+    BW_SEND,   /* the inputs, which are arrays over the face points, to the batch's records */
+    BW_FLUX    /* from both sides' records to the outputs: the Riemann state less the own one */
+} bw_instruction_kind;
+
+/* Arrays are named by slot: first the batch's own, then the scratch ones. BW_NONE is all zeros. */
+typedef struct {
+    bw_instruction_kind kind;
+    int ins, outs;
+    int in[BW_MAX_OPERANDS], out[BW_MAX_OPERANDS];
+
+    /* BW_APPLY. Each array on one side is weighted by a factor and an entry of the geometry, which
+     * may be BW_NONE. If `varying`, the geometry has such an entry for each of the array's. */
+    const bw_operator *op;
+    bool weights_inputs, varying, adds[3];
+    int geometry[3];
+    double factor[3];
+
+    /* BW_MIX: [outs][ins], in the kernel's precision. */
+    const void *coefficients;
+
+    /* BW_INJECT: a source's strength on this variable, times these weights on the terms in time of
+     * its wavelet or else of its slope. */
+    int variable;
+    bool slope;
+    double weights[BW_MAX_TIME_TERMS];
+} bw_instruction;
+
+/* A face point's record is a, then t, each padded to half the width. Each has the solid's
+ * components and then the fluid's normal one. */
+typedef struct {
+    int width, components;
+    bool pores, in_plane;
+} bw_record_layout;
+
+/* Where the flux finds the factor on a face's lift, and after it the unit normal. */
+typedef struct {
+    int first[BW_MAX_FACES], sign[BW_MAX_FACES], component_step, point_step;
+} bw_normal_layout;
+
+typedef struct {
+    int size, faces, face_size;
+    int stored, stride, scratch_stride; /* arrays of the batch's own, and entries between arrays */
+    bw_record_layout record;
+    bw_normal_layout normals;
+} bw_frame;
+
+typedef struct {
+    int count, scratch_slots;
+    bw_instruction *instructions;
+} bw_program;
+
+/* The neighbour's point q is record first + q lanes, and own point p meets its order[p]. */
+typedef struct {
+    bw_index first;
+    int32_t order;
+} bw_link;
+
+typedef struct {
+    int lane;
+    double *delta; /* its coefficients in the cell */
+    double strength[BW_MAX_VARIABLES];
+    double value[BW_MAX_TIME_TERMS], slope[BW_MAX_TIME_TERMS];
+} bw_injection;
+
+typedef struct {
+    void *state, *scratch;
+    const void *geometry;
+    void *own_records;   /* by face, point and lane */
+    const void *records; /* of all batches */
+    const bw_link *links; /* by face and lane */
+    const uint8_t (*orders)[BW_MAX_FACE_SIZE];
+    const void *flux[BW_MAX_FACES]; /* BW_FLUX_COEFFICIENTS vectors each */
+    const bw_injection *injections;
+    int injection_count;
+} bw_batch_work;
+
+/* A jump of this size, in units of the largest that the sources could make, means an instability. */
+#define BW_RUNAWAY 1e6
+
+/* Returns a lane whose jumps have run away, or BW_NONE. */
+typedef int bw_program_runner(const bw_frame *frame, const bw_program *program, const bw_batch_work *work);
+
+typedef struct {
+    int lanes;
+    size_t real_size;
+    bw_program_runner *run;
+    bw_program_runner *run_plainly; /* the reference; it takes whole matrices, by rows */
+    /* Per lane, the sum over entries k of mass[k] x' form x / divisor[k step], for the first
+     * `variables` arrays x. */
+    void (*quadratic_form)(const bw_frame *frame, const void *state, int variables, const double *form,
+                           const double *mass, const void *divisor, int step, double *sums);
+} bw_time_kernel;
+
+extern const bw_time_kernel bw_time_kernel_single, bw_time_kernel_double;
+
+static inline double bw_get_real(const bw_time_kernel *kernel, const void *reals, size_t index) {
+    return kernel->real_size == sizeof(float) ? ((const float *)reals)[index] : ((const double *)reals)[index];
+}
+
+static inline void bw_set_real(const bw_time_kernel *kernel, void *reals, size_t index, double value) {
+    if (kernel->real_size == sizeof(float))
+        ((float *)reals)[index] = (float)value;
+    else
+        ((double *)reals)[index] = value;
+}
+
+#endif

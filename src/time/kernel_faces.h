@@ -1,0 +1,161 @@
+/* BW_SEND and BW_FLUX. Records are stored cell by cell, so that any neighbour can fetch one, and
+ * are turned to and from vectors across the cells by shuffles. */
+#ifndef BW_TIME_KERNEL_FACES_H
+#define BW_TIME_KERNEL_FACES_H
+
+#include "time/kernel_arrays.h"
+
+#include <string.h>
+
+#define BW_EVEN_LANE(l) (2 * (l))
+#define BW_ODD_LANE(l) (2 * (l) + 1)
+#define BW_LOW_LANES(l) ((l) / 2 + (l) % 2 * BW_LANES)
+#define BW_HIGH_LANES(l) (BW_LOW_LANES(l) + BW_LANES / 2)
+
+/* Each round moves one bit of a number's place in its record up into its vector's place. */
+BW_INLINE void transpose(int width, bool to_records, bw_vector *v) {
+    BW_UNROLLED
+    for (int round = 0; round < __builtin_ctz((unsigned)width); round++) {
+        bw_vector next[BW_MAX_RECORD];
+        BW_UNROLLED
+        for (int i = 0, j = width / 2; j < width; i++, j++)
+            if (to_records) {
+                next[2 * i] = BW_SHUFFLE(v[i], v[j], BW_LOW_LANES);
+                next[2 * i + 1] = BW_SHUFFLE(v[i], v[j], BW_HIGH_LANES);
+            } else {
+                next[i] = BW_SHUFFLE(v[2 * i], v[2 * i + 1], BW_EVEN_LANE);
+                next[j] = BW_SHUFFLE(v[2 * i], v[2 * i + 1], BW_ODD_LANE);
+            }
+        BW_UNROLLED
+        for (int i = 0; i < width; i++)
+            v[i] = next[i];
+    }
+}
+
+BW_INLINE void send_records(int width, const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
+    const bw_vector *in[BW_MAX_RECORD];
+    bw_vector *record = work->own_records;
+    for (int i = 0; i < width; i++)
+        in[i] = step->in[i] == BW_NONE ? NULL : array_at(frame, work, step->in[i]);
+    for (int p = 0, count = frame->faces * frame->face_size; p < count; p++, record += width) {
+        bw_vector v[BW_MAX_RECORD];
+        BW_UNROLLED
+        for (int i = 0; i < width; i++)
+            v[i] = in[i] ? in[i][p] : (bw_vector){0};
+        transpose(width, true, v);
+        BW_UNROLLED
+        for (int i = 0; i < width; i++)
+            record[i] = v[i];
+    }
+}
+
+__attribute__((noinline)) static void send(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
+    if (frame->record.width == 8)
+        send_records(8, frame, step, work);
+    else if (frame->record.width == 4)
+        send_records(4, frame, step, work);
+    else
+        send_records(2, frame, step, work);
+}
+
+BW_INLINE void fetch_records(int width, int face, const bw_frame *frame, const bw_batch_work *work, bw_vector *tray) {
+    const size_t bytes = (size_t)width * sizeof(bw_real);
+    for (int lane = 0, count = frame->face_size; lane < BW_LANES; lane++) {
+        const bw_link link = work->links[face * BW_LANES + lane];
+        const uint8_t *order = work->orders[link.order];
+        const char *from = (const char *)work->records + (size_t)link.first * bytes;
+        char *to = (char *)tray + (size_t)lane * bytes;
+        for (int p = 0; p < count; p++)
+            memcpy(to + (size_t)p * BW_LANES * bytes, from + (size_t)order[p] * BW_LANES * bytes, bytes);
+    }
+}
+
+/* x holds own a, own t, other a and other t. The tangential matrix acts on whole vectors, and the
+ * normal one has had it subtracted. */
+BW_INLINE void solve_point(int components, bool pores, int half, const bw_vector *x, const bw_vector *normal,
+                           const bw_vector *coefficients, bw_vector *change) {
+    bw_vector along[8], result[4];
+    BW_UNROLLED
+    for (int k = 0; k < 4; k++) {
+        along[2 * k] = -(bw_vector){0};
+        BW_UNROLLED
+        for (int c = 0; c < components; c++)
+            along[2 * k] += normal[c] * x[k * half + c];
+        along[2 * k + 1] = pores ? x[k * half + components] : along[2 * k];
+    }
+    BW_UNROLLED
+    for (int r = 0; r < 4; r++) {
+        result[r] = -(bw_vector){0};
+        BW_UNROLLED
+        for (int k = 0; k < 8; k++)
+            if (k % 2 ? pores : components > 0)
+                result[r] += coefficients[8 * r + k] * along[k];
+    }
+    BW_UNROLLED
+    for (int r = 0; r < 2; r++) {
+        BW_UNROLLED
+        for (int c = 0; c < components; c++) {
+            change[r * half + c] = normal[c] * result[2 * r];
+            BW_UNROLLED
+            for (int k = 0; k < 4; k++)
+                change[r * half + c] += coefficients[32 + 4 * r + k] * x[k * half + c];
+        }
+        if (pores)
+            change[r * half + components] = result[2 * r + 1];
+    }
+}
+
+BW_INLINE int flux_of_layout(int components, bool pores, const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
+    const int used = components + pores, half = used == 3 ? 4 : used, width = 2 * half;
+    const bw_normal_layout normals = frame->normals;
+    const int face_size = frame->face_size;
+    bw_vector tray[BW_MAX_FACE_SIZE * BW_MAX_RECORD], *out[BW_MAX_RECORD], squares = {0};
+    for (int i = 0; i < width; i++)
+        out[i] = array_at(frame, work, step->out[i]);
+    for (int face = 0; face < frame->faces; face++) {
+        const bw_real sign = (bw_real)(frame->record.in_plane ? normals.sign[face] : 0);
+        const bw_vector *geometry = (const bw_vector *)work->geometry + normals.first[face];
+        const bw_vector *own = (const bw_vector *)work->own_records + face * face_size * width;
+        const bw_vector *coefficients = work->flux[face];
+        fetch_records(width, face, frame, work, tray);
+        for (int p = 0; p < face_size; p++, geometry += normals.point_step) {
+            bw_vector x[2 * BW_MAX_RECORD], normal[3], change[BW_MAX_RECORD], size = {0};
+            BW_UNROLLED
+            for (int i = 0; i < width; i++) {
+                x[i] = own[p * width + i];
+                x[width + i] = tray[p * width + i];
+            }
+            transpose(width, false, x);
+            transpose(width, false, x + width);
+            BW_UNROLLED
+            for (int c = 0; c < components; c++)
+                normal[c] = sign * geometry[(c + 1) * normals.component_step];
+            solve_point(components, pores, half, x, normal, coefficients, change);
+            BW_UNROLLED
+            for (int i = 0; i < width; i++)
+                if (i % half < used) {
+                    size += change[i] * change[i];
+                    out[i][face * face_size + p] = *geometry * change[i];
+                }
+            squares += size;
+        }
+    }
+    return runaway_lane(squares);
+}
+
+BW_INLINE int flux_of_solid(int components, const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
+    return frame->record.pores ? flux_of_layout(components, true, frame, step, work)
+                               : flux_of_layout(components, false, frame, step, work);
+}
+
+__attribute__((noinline)) static int flux(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
+    if (frame->record.components == 3)
+        return flux_of_solid(3, frame, step, work);
+    if (frame->record.components == 2)
+        return flux_of_solid(2, frame, step, work);
+    if (frame->record.components == 1)
+        return flux_of_solid(1, frame, step, work);
+    return flux_of_layout(0, true, frame, step, work);
+}
+
+#endif

@@ -1,0 +1,158 @@
+#include "time/stepper.h"
+
+#include "base/memory.h"
+#include "base/system.h"
+
+/* Counts down the neighbours that each batch waits for, and queues it when none is left. */
+static void release_neighbours(const bw_grid *grid, bw_index batch, int change, bw_index *waiting, bw_task **next) {
+    const bw_mesh *mesh = &grid->model->mesh;
+    const bw_index lanes = grid->kernel->lanes;
+    for (bw_index place = batch * lanes; place < (batch + 1) * lanes && grid->cell_at[place] != BW_NO_CELL; place++)
+        for (int f = -1; f < bw_face_stride(mesh); f++) {
+            const bw_index cell = f < 0 ? grid->cell_at[place] : bw_sides(mesh, grid->cell_at[place])[f].neighbour;
+            if (cell == BW_NO_CELL || cell >= mesh->cell_count)
+                continue;
+            const bw_index other = grid->place_of[cell] / lanes;
+            waiting[other] += change;
+            if (!waiting[other] && !grid->batches[other].rim)
+                *(*next)++ = (bw_task){other, true};
+        }
+}
+
+static bw_status order_tasks(bw_stepper *stepper) {
+    const bw_grid *grid = stepper->grid;
+    bw_context *context = grid->model->team->context;
+    bw_index *waiting;
+    BW_NEW(context, stepper->tasks, 2 * (size_t)grid->batch_count);
+    BW_NEW(context, waiting, grid->batch_count);
+    bw_task *next = stepper->tasks;
+    for (bw_index b = 0; b < grid->batch_count; b++)
+        release_neighbours(grid, b, 1, waiting, &next);
+    for (int rim = 1; rim >= 0; rim--)
+        for (bw_index b = 0; b < grid->batch_count; b++)
+            if (grid->batches[b].rim == rim) {
+                *next++ = (bw_task){b, false};
+                release_neighbours(grid, b, -1, waiting, &next);
+                stepper->rim_count += rim;
+            }
+    for (bw_index b = 0; b < grid->batch_count; b++)
+        if (grid->batches[b].rim)
+            *next++ = (bw_task){b, true};
+    bw_free(context, waiting);
+    return BW_OK;
+}
+
+bw_status bw_stepper_create(bw_grid *grid, bw_stepper *stepper) {
+    *stepper = (bw_stepper){.grid = grid, .runaway_cell = BW_NO_CELL};
+    BW_TRY(bw_excite(grid, &stepper->excitation));
+    return order_tasks(stepper);
+}
+
+bw_status bw_stepper_set_step(bw_stepper *stepper, double step) {
+    bw_grid *grid = stepper->grid;
+    bw_context *context = grid->model->team->context;
+    if (stepper->step > 0)
+        bw_release_since(context, stepper->mark);
+    stepper->mark = bw_memory_mark(context);
+    stepper->step = step;
+    int vectors = 0;
+    for (bw_family *family = grid->families; family < grid->families + grid->family_count; family++) {
+        BW_TRY(grid->scheme->build(context, grid->kernel, step / grid->units.time, family));
+        const bw_stage_programs *stage = family->stages;
+        const int slots = stage->before.scratch_slots > stage->after.scratch_slots ? stage->before.scratch_slots : stage->after.scratch_slots;
+        vectors = slots * family->frame.scratch_stride > vectors ? slots * family->frame.scratch_stride : vectors;
+    }
+    stepper->scratch = bw_allocate(context, (size_t)vectors, bw_vector_size(grid));
+    return context->status;
+}
+
+/* Stage BW_NONE is the prelude. Returns a cell whose jumps have run away, or BW_NO_CELL. */
+static bw_index run_task(const bw_stepper *stepper, bw_task task, int stage) {
+    const bw_grid *grid = stepper->grid;
+    const bw_batch *batch = &grid->batches[task.batch];
+    const bw_family *family = &grid->families[batch->family];
+    const size_t vector = bw_vector_size(grid), lanes = (size_t)grid->kernel->lanes;
+    bw_batch_work work = {
+        .state = grid->state + batch->state * vector,
+        .scratch = stepper->scratch,
+        .geometry = grid->geometry + batch->geometry * vector,
+        .own_records = grid->records + (size_t)bw_first_record(grid, task.batch, 0) * grid->halo.record_size,
+        .records = grid->records,
+        .links = grid->links + bw_side_index(&grid->model->mesh, task.batch, 0) * lanes,
+        .orders = bw_catalogue_key(&grid->orders, 0),
+        .injections = stepper->excitation.injections + batch->first_injection,
+        .injection_count = batch->injection_count};
+    for (int f = 0; f < family->frame.faces; f++)
+        work.flux[f] = grid->flux_tables + (size_t)batch->flux[f] * BW_FLUX_COEFFICIENTS * vector;
+    bw_program_runner *run = grid->model->input->solver.plain_kernel ? grid->kernel->run_plainly : grid->kernel->run;
+    const bw_stage_programs *programs = stage == BW_NONE ? &family->prelude : &family->stages[stage];
+    const int lane = run(&family->frame, task.after ? &programs->after : &programs->before, &work);
+    return lane == BW_NONE ? BW_NO_CELL : grid->cell_at[(size_t)task.batch * lanes + (size_t)lane];
+}
+
+static void run_prelude(bw_stepper *stepper) {
+    bw_grid *grid = stepper->grid;
+    for (int after = 0; after < 2; after++) {
+        for (bw_index b = 0; b < grid->batch_count; b++)
+            if (grid->batches[b].in_prelude)
+                run_task(stepper, (bw_task){b, after}, BW_NONE);
+        if (!after)
+            bw_halo_exchange(&grid->prelude_halo, grid->records);
+    }
+}
+
+void bw_take_step(bw_stepper *stepper, double t) {
+    enum { TASKS_PER_POLL = 16 };
+    bw_grid *grid = stepper->grid;
+    const bw_index count = 2 * grid->batch_count;
+    const uint64_t mode = bw_flush_subnormals();
+    run_prelude(stepper);
+    for (int stage = 0; stage < grid->scheme->stages; stage++) {
+        bw_excitation_at(grid, &stepper->excitation, stage, t, stepper->step);
+        for (bw_index k = 0, rim_left = stepper->rim_count; k < count; k++) {
+            const bw_task task = stepper->tasks[k];
+            if (k == count - stepper->rim_count)
+                bw_halo_finish(&grid->halo, grid->records);
+            const bw_index cell = run_task(stepper, task, stage);
+            if (cell != BW_NO_CELL && stepper->runaway_cell == BW_NO_CELL) {
+                stepper->runaway_cell = cell;
+                stepper->runaway_time = t;
+            }
+            if (!task.after && --rim_left == 0)
+                bw_halo_start(&grid->halo, grid->records);
+            if (k % TASKS_PER_POLL == 0)
+                bw_halo_poll(&grid->halo);
+        }
+    }
+    bw_restore_subnormals(mode);
+}
+
+static double operations_in(const bw_grid *grid, const bw_frame *frame, const bw_program *program) {
+    const int n = frame->record.components, normal = (n > 0) + frame->record.pores;
+    double products = 0;
+    for (const bw_instruction *step = program->instructions; step < program->instructions + program->count; step++) {
+        if (step->kind == BW_APPLY) {
+            const int lines = step->op->by_lines ? step->op->inner_lines * step->op->outer_lines : 1;
+            const int weighted = step->weights_inputs ? step->ins * step->op->columns : step->outs * step->op->rows;
+            products += bw_operator_work(grid->kernel, step->op) + (step->geometry[0] != BW_NONE) * weighted * lines;
+        }
+        for (int k = 0; k < step->ins * step->outs && step->kind == BW_MIX; k++)
+            products += frame->size * (bw_get_real(grid->kernel, step->coefficients, (size_t)k) != 0);
+        if (step->kind == BW_FLUX)
+            products += frame->faces * frame->face_size * (14 * n + 8 * normal * normal);
+    }
+    return 2 * products;
+}
+
+double bw_step_operations(const bw_grid *grid) {
+    double total = 0;
+    for (const bw_family *family = grid->families; family < grid->families + grid->family_count; family++) {
+        double each = 0;
+        for (int stage = 0; stage < grid->scheme->stages; stage++)
+            each += operations_in(grid, &family->frame, &family->stages[stage].before) +
+                    operations_in(grid, &family->frame, &family->stages[stage].after);
+        for (bw_index cell = 0; cell < grid->model->mesh.cell_count; cell++)
+            total += bw_family_of(grid, cell) == family ? each : 0;
+    }
+    return total;
+}
