@@ -68,6 +68,8 @@ bw_system bw_system_of(const bw_material *material, bw_motion motion) {
     bw_wave waves[BW_WAVE_KINDS];
     bw_plane_waves(&ideal, 1, waves);
     system.speed = waves[motion.anti_plane ? BW_SHEAR : BW_FAST_P].speed;
+    const double shear = waves[BW_SHEAR].speed / system.speed;
+    system.sideways = fmax(fmax(shear, 1 - 2 * shear * shear), waves[BW_SLOW_P].speed / system.speed);
     return system;
 }
 

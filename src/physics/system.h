@@ -30,6 +30,9 @@ typedef struct {
     double relaxing[2][2];
     double relaxation; /* 1/s */
     double speed;      /* m/s, of the fastest wave */
+    /* Over that speed, the greatest of the other speeds and of the share of a normal stress that
+     * acts across it. It is 1 for a fluid, and at least 1/2. */
+    double sideways;
 } bw_system;
 
 bw_system bw_system_of(const bw_material *material, bw_motion motion);

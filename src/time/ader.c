@@ -169,8 +169,9 @@ static void solve_in_time(predictor *p, const tracks *known, const tracks *wante
 static void push_track(predictor *p, const tracks *set, int track, int stresses) {
     const bw_system *system = &p->builder.family->system;
     const bw_family *family = p->builder.family;
-    bw_set_stress(&p->builder, track_array(p, track), set->moment[track][0],
-                  family->near_source ? family->evolved + system->velocities : BW_NONE, stresses);
+    const bw_stress_terms terms = {.base = BW_NONE, .strains = family->near_source ? family->evolved + system->velocities : BW_NONE,
+                                   .factor = 1, .share = set->moment[track][0]};
+    bw_set_stress(&p->builder, track_array(p, track), terms, stresses);
     for (int k = 0; k < system->stresses; k++)
         bw_inject_source(&p->builder, stresses + k, system->velocities + k, true, set->moment[track], p->terms);
     bw_clear_arrays(&p->builder, track_array(p, track), system->velocities);
@@ -227,9 +228,8 @@ static void build_predictor(predictor *p) {
     solve_in_time(p, &known, &results, (int[]){mean_velocity, 0});
     bw_send_traces(builder, mean_velocity, mean_stress);
 
-    bw_clear_arrays(builder, stresses, system->stresses);
-    bw_add_strain(builder, mean_velocity, stresses);
-    bw_update_stresses(builder, (bw_update){.rates = stresses - system->velocities, .increments = BW_NONE, .step = p->step});
+    const bw_stress_terms gain = {.base = system->velocities, .strains = BW_NONE, .work = stresses, .factor = p->step};
+    bw_set_stress(builder, mean_velocity, gain, system->velocities);
     for (int k = system->velocities; k < variables; k++)
         bw_inject_source(builder, k, k, true, &p->step, 1);
     bw_add_arrays(builder, family->evolved - variables, variables, variables, p->step, mean_velocity);

@@ -62,7 +62,8 @@ void bw_add_arrays(bw_builder *builder, int count, int target, int first, double
 void bw_inject_source(bw_builder *builder, int array, int variable, bool slope, const double *weights, int terms) {
     bw_instruction step = {.kind = BW_INJECT, .out = {array}, .variable = variable, .slope = slope};
     memcpy(step.weights, weights, (size_t)terms * sizeof *weights);
-    append(builder, &step);
+    if (builder->family->near_source)
+        append(builder, &step);
 }
 
 /* out += factor (operator in), times component `axis` of the direction's gradient or normal. */
@@ -149,16 +150,23 @@ void bw_add_force(bw_builder *builder, int stresses, int forces) {
     apply_routes(builder, BW_DERIVATIVE, &list);
 }
 
-static void add_scaled_strain(bw_builder *builder, int velocities, int strains, const double *factors) {
+/* Strain k, times factors[k], adds to the array targets[k]. */
+static void route_strain(bw_builder *builder, int velocities, const int *targets, const double *factors) {
     const bw_system *system = &builder->family->system;
     routes list = {0};
     for (const bw_term *term = system->terms; term < system->terms + system->term_count; term++)
-        add_route(&list, velocities + term->velocity, strains + term->stress, term->axis, factors ? factors[term->stress] : 1);
+        add_route(&list, velocities + term->velocity, targets[term->stress], term->axis, factors[term->stress]);
     apply_routes(builder, BW_DERIVATIVE, &list);
 }
 
 void bw_add_strain(bw_builder *builder, int velocities, int strains) {
-    add_scaled_strain(builder, velocities, strains, NULL);
+    int targets[BW_STRAINS];
+    double factors[BW_STRAINS];
+    for (int k = 0; k < BW_STRAINS; k++) {
+        targets[k] = strains + k;
+        factors[k] = 1;
+    }
+    route_strain(builder, velocities, targets, factors);
 }
 
 /* Lists the stresses that the stiffness couples to the given one. Returns 0 unless that is the
@@ -176,27 +184,37 @@ static int coupled_stresses(const bw_system *system, int first, int *members) {
     return count && members[0] == first ? count : 0;
 }
 
-void bw_set_stress(bw_builder *builder, int velocities, double share, int strains, int stresses) {
+void bw_set_stress(bw_builder *builder, int velocities, bw_stress_terms terms, int stresses) {
     const bw_system *system = &builder->family->system;
-    int members[BW_STRAINS];
+    int members[BW_STRAINS], targets[BW_STRAINS];
     double factors[BW_STRAINS];
-    for (int k = 0; k < system->stresses; k++)
-        factors[k] = coupled_stresses(system, k, members) == 1 ? system->stiffness[k][k] : 1;
-    bw_clear_arrays(builder, stresses, system->stresses);
-    for (int k = 0; k < system->stresses && strains != BW_NONE; k++)
-        bw_add_arrays(builder, 1, stresses + k, stresses + k, share * factors[k], strains + k);
-    add_scaled_strain(builder, velocities, stresses, factors);
+    const int work = terms.base == stresses ? terms.work : stresses;
+    bw_clear_arrays(builder, work, system->stresses);
+    /* A stress that no other is coupled to takes its strain directly. */
+    for (int k = 0; k < system->stresses; k++) {
+        const bool alone = coupled_stresses(system, k, members) == 1;
+        const int base = alone && terms.base != BW_NONE ? terms.base + k : BW_NONE;
+        factors[k] = alone ? terms.factor * system->stiffness[k][k] : 1;
+        targets[k] = (alone ? stresses : work) + k;
+        if (terms.strains != BW_NONE || (base != BW_NONE && base != targets[k]))
+            bw_mix_arrays(builder, 2, (int[]){base, terms.strains == BW_NONE ? BW_NONE : terms.strains + k}, 1, &targets[k],
+                          (double[][BW_MAX_OPERANDS]){{1, terms.share * factors[k]}});
+    }
+    route_strain(builder, velocities, targets, factors);
     for (int k = 0; k < system->stresses; k++) {
         const int count = coupled_stresses(system, k, members);
-        int slots[BW_STRAINS];
-        double coefficients[BW_STRAINS][BW_MAX_OPERANDS];
+        int in[2 * BW_STRAINS], out[BW_STRAINS];
+        double rows[BW_STRAINS][BW_MAX_OPERANDS] = {{0}};
         for (int i = 0; i < count; i++) {
-            slots[i] = stresses + members[i];
+            in[i] = work + members[i];
+            in[count + i] = terms.base == BW_NONE ? BW_NONE : terms.base + members[i];
+            out[i] = stresses + members[i];
+            rows[i][count + i] = 1;
             for (int j = 0; j < count; j++)
-                coefficients[i][j] = system->stiffness[members[i]][members[j]];
+                rows[i][j] = terms.factor * system->stiffness[members[i]][members[j]];
         }
         if (count > 1)
-            bw_mix_arrays(builder, count, slots, count, slots, coefficients);
+            bw_mix_arrays(builder, 2 * count, in, count, out, rows);
     }
 }
 

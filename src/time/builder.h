@@ -31,8 +31,14 @@ void bw_inject_source(bw_builder *builder, int array, int variable, bool slope, 
 void bw_add_force(bw_builder *builder, int stresses, int forces);
 void bw_add_strain(bw_builder *builder, int velocities, int strains);
 
-/* stresses = stiffness (strain(velocities) + share strains), where `strains` may be BW_NONE. */
-void bw_set_stress(bw_builder *builder, int velocities, double share, int strains, int stresses);
+/* stresses = base + factor stiffness (strain(velocities) + share strains). `base` and `strains` may
+ * be BW_NONE. If the base is the result itself, `work` names spare arrays for as many stresses. */
+typedef struct {
+    int base, strains, work;
+    double factor, share;
+} bw_stress_terms;
+
+void bw_set_stress(bw_builder *builder, int velocities, bw_stress_terms terms, int stresses);
 
 void bw_send_traces(bw_builder *builder, int velocities, int stresses);
 

@@ -20,7 +20,7 @@ typedef struct {
 typedef struct {
     int material;
     bw_cell_form form;
-    bool near_source; /* see ader.c */
+    bool near_source; /* only such cells can hold one; and see ader.c */
     const bw_operators *operators;
     bw_system system; /* in the solver's units */
     int evolved;      /* variables and displacements */

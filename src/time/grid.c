@@ -115,7 +115,7 @@ static void mark_near(void *near, bw_index cell, const bw_search_point *source) 
 /* Near means within a diagonal of the cell's bounding box. */
 static bw_status find_cells_near_sources(bw_grid *grid) {
     const bw_model *model = grid->model;
-    const bw_index count = grid->scheme->has_prelude ? model->input->source_count : 0;
+    const bw_index count = model->input->source_count;
     bw_search_point *sources;
     bw_halo halo;
     BW_NEW(model->team->context, grid->near_source, model->mesh.cell_count + model->mesh.ghost_count);

@@ -14,6 +14,7 @@ enum {
     BW_MAX_TIME_TERMS = BW_MAX_DEGREE + 2,
     BW_BLOCK_ROWS = 6,
     BW_MAX_RECORD = 8,
+    BW_EXTENTS_AHEAD = 4,
     BW_FLUX_COEFFICIENTS = 40 /* a bw_riemann */
 };
 
@@ -48,22 +49,26 @@ typedef struct {
     bw_instruction_kind kind;
     int ins, outs;
     int in[BW_MAX_OPERANDS], out[BW_MAX_OPERANDS];
-
-    /* BW_APPLY. Each array on one side is weighted by a factor and an entry of the geometry, which
-     * may be BW_NONE. If `varying`, the geometry has such an entry for each of the array's. */
-    const bw_operator *op;
-    bool weights_inputs, varying, adds[3];
-    int geometry[3];
-    double factor[3];
-
-    /* BW_MIX: [outs][ins], in the kernel's precision. */
-    const void *coefficients;
-
-    /* BW_INJECT: a source's strength on this variable, times these weights on the terms in time of
-     * its wavelet or else of its slope. */
-    int variable;
-    bool slope;
-    double weights[BW_MAX_TIME_TERMS];
+    union {
+        /* BW_APPLY. Each array on one side is weighted by a factor and an entry of the geometry,
+         * which may be BW_NONE. If `varying`, the geometry has such an entry for each of the
+         * array's. */
+        struct {
+            const bw_operator *op;
+            bool weights_inputs, varying, adds[3];
+            int geometry[3];
+            double factor[3];
+        };
+        /* BW_MIX: [outs][ins], in the kernel's precision. */
+        const void *coefficients;
+        /* BW_INJECT: a source's strength on this variable, times these weights on the terms in time
+         * of its wavelet or else of its slope. */
+        struct {
+            int variable;
+            bool slope;
+            double weights[BW_MAX_TIME_TERMS];
+        };
+    };
 } bw_instruction;
 
 /* A face point's record is a, then t, each padded to half the width. Each has the solid's
@@ -104,6 +109,10 @@ typedef struct {
 } bw_injection;
 
 typedef struct {
+    const char *first, *end;
+} bw_extent;
+
+typedef struct {
     void *state, *scratch;
     const void *geometry;
     void *own_records;   /* by face, point and lane */
@@ -113,6 +122,8 @@ typedef struct {
     const void *flux[BW_MAX_FACES]; /* BW_FLUX_COEFFICIENTS vectors each */
     const bw_injection *injections;
     int injection_count;
+    /* What the next batches will need from memory, to be fetched during this one's arithmetic. */
+    bw_extent ahead[BW_EXTENTS_AHEAD];
 } bw_batch_work;
 
 /* A jump of this size, in units of the largest that the sources could make, means an instability. */

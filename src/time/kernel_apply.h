@@ -12,15 +12,71 @@ typedef struct {
     const bw_vector *in[3], *weight[3];
     bw_vector *out[3], constant[3];
     bw_real factor[3];
+    const char *ahead; /* a cache line from here on is asked for with each line or block of rows */
 } application;
+
+enum { CACHE_LINE = 64 };
+
+BW_INLINE void fetch_ahead(const char **ahead) {
+    __builtin_prefetch(*ahead, 0, 2);
+    *ahead += CACHE_LINE;
+}
 
 BW_INLINE bw_vector weight_at(const application *a, int t, int k) {
     return a->varying ? a->factor[t] * a->weight[t][k] : a->constant[t];
 }
 
-/* The commonest case by far: one array to one, with one weight throughout. */
+/* The commonest case by far: a derivative from one array to one, with one weight throughout. Its
+ * matrix changes sign when a line is turned round, so the even part of a line has an odd derivative
+ * and the reverse, which halves the products. */
+BW_INLINE void differentiate_lines(int n, bool adds, const application *a) {
+    enum { HALF = (BW_MAX_DEGREE + 2) / 2 };
+    const bw_operator op = *a->op;
+    const char *ahead = a->ahead;
+    const bw_real *matrix = op.matrix;
+    const int pairs = n / 2, step = op.in.step;
+    bw_vector of_even[HALF][HALF], of_odd[HALF][HALF];
+    BW_UNROLLED
+    for (int e = 0; e < pairs * (n - pairs); e++) {
+        const int few = e % pairs, many = e / pairs;
+        of_even[few][many] = (matrix[few * n + many] + (many < pairs ? matrix[few * n + n - 1 - many] : matrix[few * n + many])) / 2 * a->constant[0];
+        of_odd[many][few] = (matrix[many * n + few] - matrix[many * n + n - 1 - few]) / 2 * a->constant[0];
+    }
+    for (int o = 0; o < op.outer_lines; o++) {
+        const bw_vector *in = a->in[0] + o * op.in.outer;
+        bw_vector *out = a->out[0] + o * op.in.outer;
+        for (int i = 0; i < op.inner_lines; i++, in++, out++) {
+            bw_vector even[HALF], odd[HALF];
+            fetch_ahead(&ahead);
+            BW_UNROLLED
+            for (int k = 0; k < n - pairs; k++) {
+                even[k] = k < pairs ? in[k * step] + in[(n - 1 - k) * step] : in[k * step];
+                odd[k] = in[k * step] - in[(n - 1 - k) * step];
+            }
+            BW_UNROLLED
+            for (int r = 0; r < n - pairs; r++) {
+                bw_vector same = adds && r == pairs ? out[r * step] : -(bw_vector){0}, opposite = -(bw_vector){0};
+                BW_UNROLLED
+                for (int k = 0; k < pairs; k++)
+                    same += of_odd[r][k] * odd[k];
+                if (r == pairs) {
+                    out[r * step] = same;
+                    continue;
+                }
+                BW_UNROLLED
+                for (int k = 0; k < n - pairs; k++)
+                    opposite += of_even[r][k] * even[k];
+                out[r * step] = (adds ? out[r * step] : -(bw_vector){0}) + (same + opposite);
+                out[(n - 1 - r) * step] = (adds ? out[(n - 1 - r) * step] : -(bw_vector){0}) + (same - opposite);
+            }
+        }
+    }
+}
+
+/* The same for a trace or a lift. */
 BW_INLINE void lines_simply(int rows, int columns, bool adds, const application *a) {
     const bw_operator op = *a->op;
+    const char *ahead = a->ahead;
     const bw_vector weight = a->constant[0];
     bw_real matrix[(BW_MAX_DEGREE + 1) * (BW_MAX_DEGREE + 1)];
     for (int k = 0; k < rows * columns; k++)
@@ -30,6 +86,7 @@ BW_INLINE void lines_simply(int rows, int columns, bool adds, const application 
         bw_vector *out = a->out[0] + op.out.offset + o * op.out.outer;
         for (int i = 0; i < op.inner_lines; i++, in++, out++) {
             bw_vector x[BW_MAX_DEGREE + 1];
+            fetch_ahead(&ahead);
             BW_UNROLLED
             for (int k = 0; k < columns; k++)
                 x[k] = columns < rows ? weight * in[k * op.in.step] : in[k * op.in.step];
@@ -49,11 +106,13 @@ BW_INLINE void lines_simply(int rows, int columns, bool adds, const application 
 
 BW_INLINE void lines_in_general(int rows, int columns, const application *a) {
     const bw_operator op = *a->op;
+    const char *ahead = a->ahead;
     const bw_real *matrix = op.matrix;
     for (int o = 0; o < op.outer_lines; o++)
         for (int i = 0; i < op.inner_lines; i++) {
             const int from = op.in.offset + o * op.in.outer + i, to = op.out.offset + o * op.out.outer + i;
             bw_vector x[BW_MAX_DEGREE + 1], y[BW_MAX_DEGREE + 1];
+            fetch_ahead(&ahead);
             BW_UNROLLED
             for (int k = 0, at = from; k < columns; k++, at += op.in.step)
                 x[k] = a->weights_inputs ? weight_at(a, 0, at) * a->in[0][at] : a->in[0][at];
@@ -84,10 +143,10 @@ BW_INLINE void lines_in_general(int rows, int columns, const application *a) {
 BW_INLINE void lines_of_shape(int rows, int columns, const application *a) {
     if (a->ins > 1 || a->outs > 1 || a->varying)
         lines_in_general(rows, columns, a);
-    else if (a->adds[0])
-        lines_simply(rows, columns, true, a);
+    else if (rows == columns && rows > 2)
+        a->adds[0] ? differentiate_lines(rows, true, a) : differentiate_lines(rows, false, a);
     else
-        lines_simply(rows, columns, false, a);
+        a->adds[0] ? lines_simply(rows, columns, true, a) : lines_simply(rows, columns, false, a);
 }
 
 /* A derivative, the two ends of a line, or the lift from them. */
@@ -114,6 +173,7 @@ __attribute__((noinline)) static void apply_by_blocks(const application *a) {
     enum { LARGEST_SIMPLEX = 120 };
     const bw_operator *op = a->op;
     const bw_vector *x = a->in[0] + op->in.offset;
+    const char *ahead = a->ahead;
     bw_vector combined[LARGEST_SIMPLEX];
     if (a->weights_inputs) {
         for (int k = 0; k < op->columns; k++) {
@@ -125,6 +185,7 @@ __attribute__((noinline)) static void apply_by_blocks(const application *a) {
     }
     for (int first = 0, block = 0; first < op->rows; first += BW_BLOCK_ROWS, block++) {
         bw_vector y[BW_BLOCK_ROWS] = {{0}};
+        fetch_ahead(&ahead);
         for (int e = op->block_start[block]; e < op->block_start[block + 1]; e++) {
             BW_UNROLLED
             for (int r = 0; r < BW_BLOCK_ROWS; r++)
@@ -142,8 +203,10 @@ __attribute__((noinline)) static void apply_by_blocks(const application *a) {
     }
 }
 
-static void apply(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
+/* Returns how many bytes it has asked for, from `ahead` on. */
+static int apply(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work, const char *ahead) {
     application a;
+    a.ahead = ahead;
     a.op = step->op;
     a.ins = step->ins;
     a.outs = step->outs;
@@ -161,6 +224,7 @@ static void apply(const bw_frame *frame, const bw_instruction *step, const bw_ba
         apply_by_lines(&a);
     else
         apply_by_blocks(&a);
+    return CACHE_LINE * (a.op->by_lines ? a.op->inner_lines * a.op->outer_lines : (a.op->rows + BW_BLOCK_ROWS - 1) / BW_BLOCK_ROWS);
 }
 
 #endif

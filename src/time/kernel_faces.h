@@ -60,13 +60,18 @@ __attribute__((noinline)) static void send(const bw_frame *frame, const bw_instr
 
 BW_INLINE void fetch_records(int width, int face, const bw_frame *frame, const bw_batch_work *work, bw_vector *tray) {
     const size_t bytes = (size_t)width * sizeof(bw_real);
-    for (int lane = 0, count = frame->face_size; lane < BW_LANES; lane++) {
+    const uint8_t *order[BW_LANES];
+    const char *from[BW_LANES];
+    for (int lane = 0; lane < BW_LANES; lane++) {
         const bw_link link = work->links[face * BW_LANES + lane];
-        const uint8_t *order = work->orders[link.order];
-        const char *from = (const char *)work->records + (size_t)link.first * bytes;
-        char *to = (char *)tray + (size_t)lane * bytes;
-        for (int p = 0; p < count; p++)
-            memcpy(to + (size_t)p * BW_LANES * bytes, from + (size_t)order[p] * BW_LANES * bytes, bytes);
+        order[lane] = work->orders[link.order];
+        from[lane] = (const char *)work->records + (size_t)link.first * bytes;
+    }
+    char *to = (char *)tray;
+    for (int p = 0, count = frame->face_size; p < count; p++) {
+        BW_UNROLLED
+        for (int lane = 0; lane < BW_LANES; lane++, to += bytes)
+            memcpy(to, from[lane] + (size_t)order[lane][p] * BW_LANES * bytes, bytes);
     }
 }
 

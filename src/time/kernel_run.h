@@ -49,10 +49,15 @@ __attribute__((noinline)) static void mix(const bw_frame *frame, const bw_instru
 }
 
 static int run(const bw_frame *frame, const bw_program *program, const bw_batch_work *work) {
-    int runaway = BW_NONE;
-    for (const bw_instruction *step = program->instructions; step < program->instructions + program->count; step++)
-        if (step->kind == BW_APPLY)
-            apply(frame, step, work);
+    int runaway = BW_NONE, extent = 0;
+    const char *ahead = work->ahead[0].first;
+    for (const bw_instruction *step = program->instructions; step < program->instructions + program->count; step++) {
+        if (ahead >= work->ahead[extent].end && extent < BW_EXTENTS_AHEAD - 1)
+            ahead = work->ahead[++extent].first;
+        if (step->kind == BW_APPLY && ahead < work->ahead[extent].end)
+            ahead += apply(frame, step, work, ahead);
+        else if (step->kind == BW_APPLY)
+            apply(frame, step, work, work->scratch);
         else if (step->kind == BW_MIX)
             mix(frame, step, work);
         else if (step->kind == BW_SCALE)
@@ -63,6 +68,7 @@ static int run(const bw_frame *frame, const bw_program *program, const bw_batch_
             send(frame, step, work);
         else
             runaway = flux(frame, step, work);
+    }
     return runaway;
 }
 

@@ -3,32 +3,55 @@
 #include "base/memory.h"
 #include "base/vector3.h"
 #include "mesh/geometry.h"
-#include <stdlib.h>
 
-static const double courant[BW_SCHEMES][BW_PRISM][BW_MAX_DEGREE] = {{{0}}};
+/* The Courant numbers at which a fluid, the worst medium, turns unstable, by degree; found by
+ * bisection on periodic, walled and stretched meshes. Heun's are ADER's at degree 1. Above that it
+ * has no sharp limit, but a slow growth that falls with the step. */
+enum { TENSOR, TRIANGLE, TETRAHEDRON, KINDS };
+static const double courant[BW_SCHEMES][KINDS][BW_MAX_DEGREE] = {
+    [BW_ADER] = {{0.32, 0.167, 0.102, 0.067, 0.0486, 0.0357, 0.0279},
+                 {0.449, 0.258, 0.173, 0.117, 0.0877, 0.0664, 0.0536},
+                 {0.541, 0.32, 0.229, 0.155, 0.123, 0.0935, 0.078}},
+    [BW_RK2] = {{0.32, 0.134, 0.07, 0.042, 0.027, 0.018, 0.0125},
+                {0.449, 0.24, 0.14, 0.09, 0.06, 0.04, 0.03},
+                {0.541, 0.3, 0.19, 0.12, 0.085, 0.06, 0.045}},
+    [BW_RK4] = {{0.67, 0.35, 0.215, 0.15, 0.112, 0.085, 0.0667},
+                {0.947, 0.543, 0.376, 0.272, 0.209, 0.163, 0.132},
+                {1.14, 0.741, 0.513, 0.382, 0.294, 0.245, 0.192}}};
+#define MARGIN 0.9
 
-/* A length that a wave may cross in one step at Courant number 1. On a box it is the inverse of the
- * sum of the inverse widths, and on a simplex twice the volume over the surface, which is the same
- * formula. A distorted cell is judged where it is tightest, among the nodes nearest its corners. */
-static double reach_of(const bw_mesh *mesh, bw_index cell, const bw_basis *basis) {
-    const bw_shape shape = mesh->cell[cell].shape;
-    double tightest = 0;
-    if (!bw_is_tensor_shape(shape)) {
-        for (int f = 0; f < bw_shapes[shape].faces; f++)
-            tightest += 0.5 / bw_cell_thickness(mesh, cell, f);
-        return 1 / tightest;
+/* The stiffest mode of a cell is a jump on all its faces at once, so their rates add up. In a solid
+ * the faces across the first one count for less, by `sideways`, as far as they are at right angles
+ * to it. */
+static double rate_at(int dimension, double gradient[3][3], double sideways) {
+    double worst = 0;
+    for (int a = 0; a < dimension && a < 3; a++) {
+        double sum = 0;
+        for (int b = 0; b < dimension && b < 3; b++)
+            sum += sideways * bw_length(gradient[b]) +
+                   (1 - sideways) * fabs(bw_dot(gradient[a], gradient[b])) / bw_length(gradient[a]);
+        worst = fmax(worst, sum / 2);
     }
-    for (int k = 0; k < bw_shapes[shape].corners; k++) {
-        double corner[3], node[3] = {0}, jacobian[3][3], gradient[3][3], sum = 0;
+    return worst;
+}
+
+/* 1/m. For a fluid in a box it is the sum of the inverse widths, and on a simplex the surface over
+ * twice the volume, which is the same formula. A distorted cell is judged where it is tightest,
+ * among the nodes nearest its corners. */
+static double tightness_of(const bw_mesh *mesh, bw_index cell, const bw_basis *basis, double sideways) {
+    const bw_shape shape = mesh->cell[cell].shape;
+    double tightness = 0;
+    for (int f = 0; f < bw_shapes[shape].faces && !bw_is_tensor_shape(shape); f++)
+        tightness += 0.5 / bw_cell_thickness(mesh, cell, f);
+    for (int k = 0; k < bw_shapes[shape].corners && bw_is_tensor_shape(shape); k++) {
+        double corner[3], node[3] = {0}, jacobian[3][3], gradient[3][3];
         bw_reference_corner(shape, k, corner);
         bw_add_scaled(node, basis->nodes[basis->degree], corner);
         bw_map_point(mesh, cell, node, NULL, jacobian);
         bw_invert(jacobian, gradient);
-        for (int a = 0; a < mesh->whole.dimension; a++)
-            sum += bw_length(gradient[a]) / 2;
-        tightest = fmax(tightest, sum);
+        tightness = fmax(tightness, rate_at(mesh->whole.dimension, gradient, sideways));
     }
-    return 1 / tightest;
+    return tightness;
 }
 
 bw_status bw_find_step_limit(const bw_model *model, const bw_time_scheme *scheme, bw_step_limit *limit) {
@@ -36,26 +59,25 @@ bw_status bw_find_step_limit(const bw_model *model, const bw_time_scheme *scheme
     const bw_mesh *mesh = &model->mesh;
     const bw_basis basis = bw_basis_of(BW_SEGMENT, input->solver.degree);
     enum { BOTH, WAVES, SPEED };
-    double *speed, *drag_rate, most[3] = {0};
-    BW_NEW(model->team->context, speed, input->material_count);
-    BW_NEW(model->team->context, drag_rate, input->material_count);
-    for (int m = 0; m < input->material_count; m++) {
-        const bw_system system = bw_system_of(&input->materials[m].material, input->motion);
-        speed[m] = system.speed;
-        drag_rate[m] = scheme->drag_limit ? system.relaxation / scheme->drag_limit : 0;
-    }
+    double most[3] = {0};
+    bw_system *systems;
+    BW_NEW(model->team->context, systems, input->material_count);
+    for (int m = 0; m < input->material_count; m++)
+        systems[m] = bw_system_of(&input->materials[m].material, input->motion);
     for (bw_index c = 0; c < mesh->cell_count; c++) {
-        double number = courant[input->solver.scheme][mesh->cell[c].shape][input->solver.degree - 1];
-        if (!number) number = 0.6 / ((2 * input->solver.degree + 1) * (1 + 0.15 * input->solver.degree));
-        if (getenv("CFL")) number = atof(getenv("CFL"));
-        const double rate = speed[model->material[c]] / (number * reach_of(mesh, c, &basis));
-        most[BOTH] = fmax(most[BOTH], rate + drag_rate[model->material[c]]);
+        const bw_system *system = &systems[model->material[c]];
+        const bw_shape shape = mesh->cell[c].shape;
+        const int kind = shape == BW_TRIANGLE ? TRIANGLE : shape == BW_TETRAHEDRON ? TETRAHEDRON : TENSOR;
+        const double sideways = input->solver.lax_friedrichs ? 1 : system->sideways;
+        const double rate = system->speed * tightness_of(mesh, c, &basis, sideways) /
+                            (MARGIN * courant[input->solver.scheme][kind][input->solver.degree - 1]);
+        const double drag_rate = scheme->drag_limit ? system->relaxation / (MARGIN * scheme->drag_limit) : 0;
+        most[BOTH] = fmax(most[BOTH], rate + drag_rate);
         most[WAVES] = fmax(most[WAVES], rate);
-        most[SPEED] = fmax(most[SPEED], speed[model->material[c]]);
+        most[SPEED] = fmax(most[SPEED], system->speed);
     }
     bw_max(model->team, most, 3);
     *limit = (bw_step_limit){1 / most[BOTH], 1 / most[WAVES], most[SPEED]};
-    bw_free(model->team->context, speed);
-    bw_free(model->team->context, drag_rate);
+    bw_free(model->team->context, systems);
     return BW_OK;
 }

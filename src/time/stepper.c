@@ -66,8 +66,12 @@ bw_status bw_stepper_set_step(bw_stepper *stepper, double step) {
     return context->status;
 }
 
+static char *records_of(const bw_grid *grid, bw_index batch) {
+    return grid->records + (size_t)bw_first_record(grid, batch, 0) * grid->halo.record_size;
+}
+
 /* Stage BW_NONE is the prelude. Returns a cell whose jumps have run away, or BW_NO_CELL. */
-static bw_index run_task(const bw_stepper *stepper, bw_task task, int stage) {
+static bw_index run_task(const bw_stepper *stepper, bw_task task, int stage, const bw_index ahead[2]) {
     const bw_grid *grid = stepper->grid;
     const bw_batch *batch = &grid->batches[task.batch];
     const bw_family *family = &grid->families[batch->family];
@@ -76,7 +80,7 @@ static bw_index run_task(const bw_stepper *stepper, bw_task task, int stage) {
         .state = grid->state + batch->state * vector,
         .scratch = stepper->scratch,
         .geometry = grid->geometry + batch->geometry * vector,
-        .own_records = grid->records + (size_t)bw_first_record(grid, task.batch, 0) * grid->halo.record_size,
+        .own_records = records_of(grid, task.batch),
         .records = grid->records,
         .links = grid->links + bw_side_index(&grid->model->mesh, task.batch, 0) * lanes,
         .orders = bw_catalogue_key(&grid->orders, 0),
@@ -84,6 +88,12 @@ static bw_index run_task(const bw_stepper *stepper, bw_task task, int stage) {
         .injection_count = batch->injection_count};
     for (int f = 0; f < family->frame.faces; f++)
         work.flux[f] = grid->flux_tables + (size_t)batch->flux[f] * BW_FLUX_COEFFICIENTS * vector;
+    for (int k = 0; k < 2 && ahead; k++) {
+        const bw_frame *frame = &grid->families[grid->batches[ahead[k]].family].frame;
+        const char *state = grid->state + grid->batches[ahead[k]].state * vector;
+        work.ahead[2 * k] = (bw_extent){state, state + (size_t)frame->stored * (size_t)frame->stride * vector};
+        work.ahead[2 * k + 1] = (bw_extent){records_of(grid, ahead[k]), records_of(grid, ahead[k] + 1)};
+    }
     bw_program_runner *run = grid->model->input->solver.plain_kernel ? grid->kernel->run_plainly : grid->kernel->run;
     const bw_stage_programs *programs = stage == BW_NONE ? &family->prelude : &family->stages[stage];
     const int lane = run(&family->frame, task.after ? &programs->after : &programs->before, &work);
@@ -95,7 +105,7 @@ static void run_prelude(bw_stepper *stepper) {
     for (int after = 0; after < 2; after++) {
         for (bw_index b = 0; b < grid->batch_count; b++)
             if (grid->batches[b].in_prelude)
-                run_task(stepper, (bw_task){b, after}, BW_NONE);
+                run_task(stepper, (bw_task){b, after}, BW_NONE, NULL);
         if (!after)
             bw_halo_exchange(&grid->prelude_halo, grid->records);
     }
@@ -106,14 +116,19 @@ void bw_take_step(bw_stepper *stepper, double t) {
     bw_grid *grid = stepper->grid;
     const bw_index count = 2 * grid->batch_count;
     const uint64_t mode = bw_flush_subnormals();
-    run_prelude(stepper);
+    if (grid->scheme->has_prelude)
+        run_prelude(stepper);
     for (int stage = 0; stage < grid->scheme->stages; stage++) {
         bw_excitation_at(grid, &stepper->excitation, stage, t, stepper->step);
         for (bw_index k = 0, rim_left = stepper->rim_count; k < count; k++) {
             const bw_task task = stepper->tasks[k];
             if (k == count - stepper->rim_count)
                 bw_halo_finish(&grid->halo, grid->records);
-            const bw_index cell = run_task(stepper, task, stage);
+            bw_index later = k + 2;
+            while (!task.after && stepper->tasks[(k + 1) % count].after && later < count && stepper->tasks[later].after)
+                later++;
+            const bw_index ahead[2] = {stepper->tasks[later % count].batch, stepper->tasks[(k + 1) % count].batch};
+            const bw_index cell = run_task(stepper, task, stage, ahead);
             if (cell != BW_NO_CELL && stepper->runaway_cell == BW_NO_CELL) {
                 stepper->runaway_cell = cell;
                 stepper->runaway_time = t;
