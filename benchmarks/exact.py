@@ -98,7 +98,11 @@ def wavelet_values(wavelet: dict[str, Any], t: np.ndarray) -> np.ndarray:
             np.pi * wavelet["frequency"] * (t - wavelet.get("delay", 1.2 / wavelet["frequency"]))
         ) ** 2
         return (1 - 2 * a) * np.exp(-a)
-    return (1 + erf((t - wavelet["delay"]) / (wavelet["width"] * np.sqrt(2)))) / 2
+    x = (t - wavelet["delay"]) / wavelet["width"]
+    if wavelet["type"] == "smooth-step":
+        return (1 + erf(x / np.sqrt(2))) / 2
+    angle = 2 * np.pi * wavelet.get("frequency", 0) * (t - wavelet["delay"])
+    return np.exp(-x * x / 2) * np.cos(angle + wavelet.get("phase", 0))
 
 
 Response = Callable[[complex, dict[str, Any]], tuple[np.ndarray, np.ndarray]]
@@ -204,3 +208,37 @@ def green(case: Case, points: np.ndarray | None = None, times: np.ndarray | None
         ),
         times,
     )
+
+
+def plane_wave(
+    material: dict[str, Any],
+    wave: dict[str, Any],
+    x: np.ndarray,
+    t: float,
+    anti_plane: bool = False,
+) -> Traces:
+    """Velocity[point, 3] and pressure[point] of a sine wave, as `initial` describes it."""
+    n = np.pad(wave["direction"], (0, 3 - len(wave["direction"]))) / np.linalg.norm(
+        wave["direction"]
+    )
+    k, mode = 2 * np.pi / wave["wavelength"], ["p", "slow-p", "s"].index(wave["mode"])
+
+    def mismatch(s: complex) -> complex:
+        medium = medium_at(material, s)
+        return (s * (medium.p_waves()[mode][0] if mode < 2 else medium.shear_slowness) / k) ** 2 + 1
+
+    s = -1j * k * (900 if mode == 1 else 2000)
+    for _ in range(40):
+        s -= mismatch(s) * 1e-6 * s / (mismatch(s * (1 + 1e-6)) - mismatch(s))
+    phase = wave.get("amplitude", 1) * np.exp(1j * k * (x @ n) + s * t)
+    if mode == 2:
+        across = np.array(wave.get("polarisation", (0, 0, 1) if anti_plane else (-n[1], n[0], 0)))
+        return {"velocity": np.outer(phase.imag, across / np.linalg.norm(across))}
+    medium = medium_at(material, s)
+    v = medium.p_waves()[mode][1]
+    modulus = (
+        medium.stiffness[1] @ v / v[0]
+        if medium.porous
+        else medium.stiffness[0, 0] - 4 / 3 * medium.shear
+    )
+    return {"velocity": np.outer(phase.imag, n), "pressure": (-modulus * 1j * k / s * phase).imag}

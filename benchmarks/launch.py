@@ -79,6 +79,16 @@ def read_result(folder: Path, log: str = "") -> Result:
         )
 
 
+def datasets(path: Path) -> dict[str, np.ndarray]:
+    """Every dataset of an HDF5 file, by its path."""
+    found: dict[str, np.ndarray] = {}
+    with h5py.File(path) as file:
+        file.visititems(
+            lambda name, item: found.update({name: item[()]} if hasattr(item, "shape") else {})
+        )
+    return found
+
+
 def solve(case: Case, folder: Path, ranks: int = 1, **options: Any) -> Result:
     done = launch(
         "run", write_case(case, folder), "-o", folder / "out", "--force", ranks=ranks, **options

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Draws a finished run: traces.png, and snapshots.png if it has snapshots."""
+"""Draws a finished run: traces.png, snapshots.png and energy.png, as far as it has those."""
 
 import argparse
 import sys
@@ -58,6 +58,15 @@ def draw_traces(file: h5py.File) -> Figure:
     return figure
 
 
+def draw_energy(energy: h5py.Group) -> Figure:
+    factor, unit = unit_for(energy["time"][-1], "s")
+    figure = Figure(figsize=(7, 3.5), layout="constrained")
+    axes = figure.subplots()
+    axes.plot(factor * energy["time"][:], energy["total"][:], linewidth=1)
+    axes.set(xlabel=f"time ({unit})", ylabel=f"energy ({energy['total'].attrs['units']})")
+    return figure
+
+
 def section(corners: np.ndarray, x: float) -> tuple[np.ndarray, list[np.ndarray]]:
     """The cells that the plane at `x` cuts, and their outlines in (y, z)."""
     low, high = corners[..., 0].min(), corners[..., 0].max()
@@ -96,11 +105,12 @@ def draw_map(axes: Axes, outlines: list[np.ndarray], values: np.ndarray, label: 
 
 
 def draw_snapshots(file: h5py.File, source: np.ndarray) -> Figure:
-    """A 3D model is cut across x, through the first source."""
+    """A 3D model is cut across x, through the given point."""
     dimension = len(source)
     points = file["mesh/points"][:]
     factor, unit = unit_for(np.ptp(points, axis=0).max(), "m")
-    corners = factor * points[file["mesh/cells"][:]]
+    pieces, at_points = file["mesh/cells"][:], file.attrs.get("values_at") == "points"
+    corners = factor * points[pieces]
     cells, outlines = (
         section(corners, factor * source[0])
         if dimension == 3
@@ -115,10 +125,11 @@ def draw_snapshots(file: h5py.File, source: np.ndarray) -> Figure:
         for axes, field in zip(row, fields):
             data = file[f"snapshots/{n:04}/{field}"]
             label = f"{field} ({data.attrs['units']})"
+            values = data[:][pieces[cells]].mean(axis=1) if at_points else data[:][cells]
             if dimension == 1:
-                axes.plot(corners[cells, :, 0].mean(axis=1), data[:][cells], linewidth=1)
+                axes.plot(corners[cells, :, 0].mean(axis=1), values, linewidth=1)
             else:
-                draw_map(axes, outlines, data[:][cells], label)
+                draw_map(axes, outlines, values, label)
             axes.set(
                 title=f"{field} at {time_factor * times[n]:.4g} {time_unit}",
                 xlabel=f"{'xxy'[dimension - 1]} ({unit})",
@@ -142,7 +153,14 @@ def main() -> None:
             figures["traces.png"] = draw_traces(traces)
         if (folder / "fields.h5").is_file():
             with h5py.File(folder / "fields.h5") as fields:
-                figures["snapshots.png"] = draw_snapshots(fields, traces["sources/position"][0])
+                sources = traces["sources/position"]
+                middle = fields["mesh/points"][:].mean(axis=0)[: sources.shape[1]]
+                if len(fields["time"]):
+                    figures["snapshots.png"] = draw_snapshots(
+                        fields, sources[0] if len(sources) else middle
+                    )
+        if "energy" in traces:
+            figures["energy.png"] = draw_energy(traces["energy"])
     for name, figure in figures.items():
         figure.savefig(folder / name, dpi=110)
         print(f"drew {folder / name}")

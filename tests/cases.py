@@ -29,6 +29,7 @@ STIFF_SANDSTONE = {
 }
 GAS = {"density": 78, "bulk_modulus": 12e6, "viscosity": 1.5e-5}
 ROCK = {"type": "elastic", "density": 2400, "vp": 2900, "vs": 1600}
+WATER = {"type": "acoustic", "density": 1020, "vp": 1500}
 RICKER = {"type": "ricker", "frequency": 160e3, "delay": 7.5e-6}
 EXACTLY = {"precision": "double", "tolerance": 1e-10}
 
@@ -95,3 +96,42 @@ def cube(cells, **changes):
             **changes,
         }
     )
+
+
+def two_layers(dimension, cells, below, above, **changes):
+    return sample(
+        dimension,
+        cells,
+        materials={"below": below, "above": above},
+        regions=[
+            {"material": "below"},
+            {
+                "material": "above",
+                "inside": {"min": [-1, -1, 0.002][-dimension:], "max": [1] * dimension},
+            },
+        ],
+        **changes
+    )
+
+
+def moved(case, scale=1.0, shift=0.0):
+    """Lengths and times multiplied by `scale`, with the permeability that keeps the physics."""
+    case = changed(case)
+    box, wavelet = case["mesh"]["box"], case["sources"][0]["wavelet"]
+    for node, key in [(box, "min"), (box, "max")] + [
+        (site, "position") for site in case["sources"] + case["receivers"]
+    ]:
+        node[key] = scale * np.array(node[key]) + shift
+    for node, key in (
+        (wavelet, "delay"),
+        (case["record"], "duration"),
+        (case["record"], "interval"),
+        (case["materials"]["rock"]["frame"], "permeability"),
+    ):
+        node[key] *= scale
+    wavelet["frequency"] /= scale
+    return case
+
+
+def in_time(degree=4, **solver):
+    return {"domain": "time", "degree": degree, **solver}

@@ -10,11 +10,17 @@ TYPES = {(1, 2): 1, (2, 3): 2, (2, 4): 3, (3, 4): 4, (3, 8): 5}
 
 
 def grid(dimension, count, half_width, jitter=0.0):
-    """The points and cells of a cube, with inner points moved at random by up to `jitter` cells."""
+    """The points and cells of a cube, with points moved at random by up to `jitter` cells.
+    Its sides stay flat, and opposite ones alike."""
     steps = np.array(list(itertools.product(range(count + 1), repeat=dimension)))[:, ::-1]
-    inner = (steps > 0) & (steps < count)
-    moved = steps + jitter * inner * np.random.default_rng(1).uniform(-1, 1, steps.shape)
     strides = (count + 1) ** np.arange(dimension)
+    inner = (steps > 0) & (steps < count)
+    moved = (
+        steps
+        + jitter
+        * inner
+        * np.random.default_rng(1).uniform(-1, 1, steps.shape)[steps % count @ strides]
+    )
     offsets = [sum(strides[i] * (k >> i & 1) for i in range(dimension)) for k in CORNERS[dimension]]
     return (2 * moved / count - 1) * half_width, np.flatnonzero((steps < count).all(axis=1))[
         :, None
@@ -66,3 +72,36 @@ def unstructured(path, dimension, size, half_width, tensor=True, extra=""):
         ),
         "scale": 1e-3,
     }
+
+
+def turned(cells, dimension):
+    """The same cells, each numbered from a random corner, and some mirrored."""
+    turns = {
+        1: [[1, 0]],
+        2: [[1, 2, 3, 0], [3, 2, 1, 0]],
+        3: [[1, 2, 3, 0, 5, 6, 7, 4], [4, 5, 1, 0, 7, 6, 2, 3], [4, 5, 6, 7, 0, 1, 2, 3]],
+    }[dimension]
+    cells, rng = cells.copy(), np.random.default_rng(2)
+    for turn in 4 * turns:
+        chosen = rng.random(len(cells)) < 0.5
+        cells[chosen] = cells[chosen][:, turn]
+    return cells
+
+
+def periodic(path, shape, splits):
+    """An unstructured mesh of the unit square or cube whose opposite sides match, with every cell
+    split in halves `splits` times. "mixed" has triangles and quadrilaterals."""
+    if shape in ("tetrahedron", "hexahedron"):
+        script = """Box(1) = {0, 0, 0, 1, 1, 1}; Mesh.MeshSizeMin = 2; Transfinite Curve{:} = 2;"""
+    else:
+        script = """Rectangle(1) = {0, 0, 0, 1, 1}; Disk(2) = {0.45, 0.55, 0, 0.3};
+            BooleanFragments{Surface{1, 2}; Delete;}{} Mesh.MeshSizeMin = 0.34; Mesh.MeshSizeMax = 0.34;"""
+    script += {
+        "quadrilateral": "Mesh.SubdivisionAlgorithm = 1;",
+        "hexahedron": "Mesh.SubdivisionAlgorithm = 2;",
+        "mixed": "Recombine Surface{3};",
+    }.get(shape, "")
+    mesh = gmsh(path, 'SetFactory("OpenCASCADE");' + script)
+    for _ in range(splits):
+        subprocess.run(["gmsh", path, "-refine", "-o", path], check=True, capture_output=True)
+    return mesh

@@ -216,6 +216,7 @@ def test_settings_add_and_replace(check):
         ({"materials__rock__frame__bulk_modulus": 25e9}, "below the porosity"),
         ({"materials__rock": changed(ROCK, vp=2.9, vs=1.6), "record": None}, "km/s"),
         ({"record__interval": 2e-6}, "aliased"),
+        ({"receivers__1__position": [0, 0]}, "receiver 'b' is 0.89 cells from a source"),
         ({"sources__0__wavelet__delay": 1}, "after the record has ended"),
         ({"sources__0__force": [0, 0]}, "no strength"),
         ({"solver__tolerance": 0.3}, "several per cent"),

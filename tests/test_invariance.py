@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks.launch import misfit, worst_misfit
-from cases import EXACTLY, ROCK, SANDSTONE, changed, sample
-from meshing import grid, unstructured, write_msh
+from cases import EXACTLY, ROCK, SANDSTONE, changed, moved, sample
+from meshing import grid, turned, unstructured, write_msh
 
 
 def mixed(dimension, cells, **changes):
@@ -74,25 +74,6 @@ def test_traces_scale_with_the_source(solve, factor):
         )
 
 
-def moved(case, scale=1.0, shift=0.0):
-    """Lengths and times multiplied by `scale`, with the permeability that keeps the physics."""
-    case = changed(case)
-    box, wavelet = case["mesh"]["box"], case["sources"][0]["wavelet"]
-    for node, key in [(box, "min"), (box, "max")] + [
-        (site, "position") for site in case["sources"] + case["receivers"]
-    ]:
-        node[key] = scale * np.array(node[key]) + shift
-    for node, key in (
-        (wavelet, "delay"),
-        (case["record"], "duration"),
-        (case["record"], "interval"),
-        (case["materials"]["rock"]["frame"], "permeability"),
-    ):
-        node[key] *= scale
-    wavelet["frequency"] /= scale
-    return case
-
-
 @pytest.mark.parametrize(
     "scale, shift",
     [(1e6, 0), (1e-2, 0), (1e4, np.array([5e5, 6e6, -2e3]))],
@@ -146,21 +127,17 @@ def test_sources_fired_together_add_up(solve):
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_cell_order_rotation_and_handedness(solve, tmp_path, dimension):
     points, cells = grid(dimension, 8, 0.006)
-    turns = {
-        2: ([1, 2, 3, 0], [3, 2, 1, 0]),
-        3: ([1, 2, 3, 0, 5, 6, 7, 4], [4, 5, 1, 0, 7, 6, 2, 3], [4, 5, 6, 7, 0, 1, 2, 3]),
-    }[dimension]
-    rng = np.random.default_rng(2)
-    for turn in 2 * turns:
-        chosen = rng.random(len(cells)) < 0.5
-        cells[chosen] = cells[chosen][:, turn]
     box = solve(mixed(dimension, 8, solver=EXACTLY))
     jumbled = solve(
         mixed(
             dimension,
             8,
             solver=EXACTLY,
-            mesh=write_msh(tmp_path / "m.msh", points, rng.permutation(cells)),
+            mesh=write_msh(
+                tmp_path / "m.msh",
+                points,
+                np.random.default_rng(2).permutation(turned(cells, dimension)),
+            ),
         )
     )
     assert worst_misfit(jumbled.traces, box.traces) < 1e-7

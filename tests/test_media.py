@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.exact import green, medium_at
 from benchmarks.launch import misfit, worst_misfit
-from cases import EXACTLY, GAS, ROCK, SANDSTONE, STIFF_SANDSTONE, changed, sample
+from cases import EXACTLY, GAS, ROCK, SANDSTONE, STIFF_SANDSTONE, changed, sample, two_layers
 from layered import layered
 
 LOSS = {"qp": 12, "qs": 10, "reference_frequency": 100e3}
@@ -189,22 +189,6 @@ def test_tight_rock_in_single_precision(solve, waves, permeability):
     gassmann = 6.21e9 + 4 / 3 * 4.55e9 + alpha**2 / ((alpha - 0.33) / 36e9 + 0.33 / 2.223e9)
     assert waves(material, 0.01)["fast P"]["speed"] == pytest.approx(
         np.sqrt(gassmann / (0.67 * 2650 + 330)), rel=1e-7
-    )
-
-
-def two_layers(dimension, cells, below, above, **changes):
-    return sample(
-        dimension,
-        cells,
-        materials={"below": below, "above": above},
-        regions=[
-            {"material": "below"},
-            {
-                "material": "above",
-                "inside": {"min": [-1, -1, 0.002][-dimension:], "max": [1] * dimension},
-            },
-        ],
-        **changes
     )
 
 

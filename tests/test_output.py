@@ -12,7 +12,15 @@ import pytest
 import yaml
 
 from benchmarks.exact import green
-from benchmarks.launch import ROOT, launch, program_path, read_result, worst_misfit, write_case
+from benchmarks.launch import (
+    ROOT,
+    datasets,
+    launch,
+    program_path,
+    read_result,
+    worst_misfit,
+    write_case,
+)
 from cases import EXACTLY, ROCK, SANDSTONE, sample
 from meshing import grid, write_msh
 
@@ -21,15 +29,6 @@ ALL_FIELDS = ["displacement", "velocity", "pressure", "divergence", "curl"]
 
 def contents(folder):
     return {path.name: path.is_file() and path.read_bytes() for path in folder.iterdir()}
-
-
-def datasets(path):
-    found = {}
-    with h5py.File(path) as file:
-        file.visititems(
-            lambda name, item: found.update({name: item[()]} if hasattr(item, "shape") else {})
-        )
-    return found
 
 
 def test_layout_of_the_traces_and_the_record(solve):

@@ -1,5 +1,6 @@
 /* What `check` prints, and a run before it starts. */
 #include "app/study.h"
+#include "base/vector3.h"
 #include "physics/waves.h"
 
 #include <biotwave/biotwave.h>
@@ -78,6 +79,25 @@ static void describe_material(const bw_study *study, int m) {
                 wanted);
 }
 
+static void warn_of_near_receivers(const bw_study *study) {
+    const bw_case *input = &study->input;
+    const bw_location *sources = study->model.location, *receivers = sources + input->source_count;
+    double least = INFINITY, apart[3];
+    bw_index nearest = 0;
+    for (bw_index r = 0; r < input->receiver_count && study->model.team->rank == 0; r++)
+        for (int k = 0; k < input->source_count; k++) {
+            bw_subtract(receivers[r].position, sources[k].position, apart);
+            nearest = bw_length(apart) / sources[k].cell_size < least ? r : nearest;
+            least = fmin(least, bw_length(apart) / sources[k].cell_size);
+        }
+    if (least < study->plan.clearance)
+        bw_warn(
+            study->model.team->context,
+            "receiver '%s' is %.2g cells from a source; traces within %g may be off by several per "
+            "cent or more, unless the cells there are made smaller",
+            input->receivers[nearest].name, least, study->plan.clearance);
+}
+
 void bw_study_describe(const bw_study *study) {
     const bw_team *team = study->model.team;
     const bw_mesh_summary *whole = &study->model.mesh.whole;
@@ -104,6 +124,7 @@ void bw_study_describe(const bw_study *study) {
     bw_say(team->context, "memory: about %.3g GB on %d rank%s, and %.3g GB on the largest",
            1e-9 * study->memory, team->size, team->size > 1 ? "s" : "",
            1e-9 * study->memory_of_largest_rank);
+    warn_of_near_receivers(study);
     if (input->receiver_count && input->record.interval * bw_highest_frequency(input) > 0.6)
         bw_warn(team->context, "%s: the traces will be aliased; the wavelets need at most %.3g s",
                 bw_node_place(bw_optional(input->record.node, "interval")).text,

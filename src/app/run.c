@@ -49,7 +49,8 @@ static bw_status solve_and_write(const bw_team *team, run *r) {
     BW_TRY(bw_agree(team, bw_traces_allocate(model, &r->results.traces)));
     BW_TRY(bw_write_traces(&r->directory, model, &r->results.traces));
     if (pictures)
-        BW_TRY(bw_snapshots_open(&r->directory, model, r->study.plan.subdivisions, &r->results.snapshots));
+        BW_TRY(bw_snapshots_open(&r->directory, model, r->study.plan.subdivisions,
+                                 &r->results.snapshots));
     const double solving = bw_seconds();
     const bw_status status = r->study.solver->solve(r->study.plan.state, &r->results);
     if (status != BW_OK && !r->results.worth_keeping)

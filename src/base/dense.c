@@ -6,8 +6,9 @@
 void zgesv_(const int *n, const int *count, double complex *a, const int *lda, int *pivots,
             double complex *b, const int *ldb, int *info);
 void dgetrf_(const int *m, const int *n, double *a, const int *lda, int *pivots, int *info);
-void dgetrs_(const char *transposed, const int *n, const int *count, const double *a, const int *lda,
-             const int *pivots, double *b, const int *ldb, int *info, size_t text_length);
+void dgetrs_(const char *transposed, const int *n, const int *count, const double *a,
+             const int *lda, const int *pivots, double *b, const int *ldb, int *info,
+             size_t text_length);
 void openblas_set_num_threads(int threads) __attribute__((weak));
 
 void bw_use_serial_blas(void) {

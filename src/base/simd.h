@@ -28,8 +28,12 @@ typedef bw_real bw_vector __attribute__((vector_size(BW_VECTOR_BYTES)));
 #define BW_UNROLLED _Pragma("GCC unroll 32")
 
 /* Cases of a switch that pass their number on as a constant. */
-#define BW_CASE(n, call) case n: call(n); break;
-#define BW_CASES_4(n, call) BW_CASE(n, call) BW_CASE((n) + 1, call) BW_CASE((n) + 2, call) BW_CASE((n) + 3, call)
+#define BW_CASE(n, call)                                                                           \
+    case n:                                                                                        \
+        call(n);                                                                                   \
+        break;
+#define BW_CASES_4(n, call)                                                                        \
+    BW_CASE(n, call) BW_CASE((n) + 1, call) BW_CASE((n) + 2, call) BW_CASE((n) + 3, call)
 
 /* f(0), f(1), ... for every lane */
 #define BW_LANES_2(f, at) f(at), f((at) + 1)

@@ -13,9 +13,10 @@ bw_status bw_case_read(const bw_team *team, const bw_node *tree, bw_case *input)
     *input = (bw_case){0};
     BW_NEW(context, input->root, 1);
     BW_TRY(bw_node_copy(context, input->root, tree));
-    if (!bw_as_mapping(context, input->root,
-                       "mesh motion materials regions boundaries sources initial receivers record solver",
-                       "fractures shots"))
+    if (!bw_as_mapping(
+            context, input->root,
+            "mesh motion materials regions boundaries sources initial receivers record solver",
+            "fractures shots"))
         return context->status;
     /* A file may be visible from some nodes only. */
     BW_TRY(bw_agree(team, bw_read_mesh_section(context, input)));
@@ -63,8 +64,7 @@ bw_status bw_case_fit_mesh(bw_context *context, const bw_mesh_summary *mesh, bw_
         bw_expect_coordinates(context, &input->sources[s].site.position, dimension);
         BW_TRY(bw_fit_source(context, input->motion, &input->sources[s]));
         const bw_wavelet *wavelet = &input->sources[s].source.wavelet;
-        if (input->record.node &&
-            bw_wavelet_start(wavelet) > input->record.duration)
+        if (input->record.node && bw_wavelet_start(wavelet) > input->record.duration)
             bw_warn(context, "%s: this source fires after the record has ended",
                     bw_node_place(input->sources[s].node).text);
     }

@@ -127,13 +127,15 @@ bw_status bw_case_find_periodic(bw_context *context, int dimension, bw_case *inp
     bool periodic[BW_MAX_FACES];
     for (int side = 0; side < BW_MAX_FACES; side++)
         periodic[side] = input->default_boundary == BW_PERIODIC && side < 2 * dimension;
-    for (const bw_boundary_rule *rule = input->boundaries; rule < input->boundaries + input->boundary_count; rule++) {
+    for (const bw_boundary_rule *rule = input->boundaries;
+         rule < input->boundaries + input->boundary_count; rule++) {
         const int side = bw_box_side_named(rule->node->key, dimension);
         if (side >= 0)
             periodic[side] = rule->kind == BW_PERIODIC;
         else if (rule->kind == BW_PERIODIC)
             return BW_REFUSE(context, rule->node,
-                             "only opposite sides of the bounding box can be periodic; name those, such as xmin and xmax");
+                             "only opposite sides of the bounding box can be periodic; name those, "
+                             "such as xmin and xmax");
     }
     for (int side = 0; side < BW_MAX_FACES; side++) {
         if (periodic[side] && !periodic[side ^ 1])

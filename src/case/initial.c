@@ -3,7 +3,8 @@
 #include "case/sections.h"
 
 static void read_pulse(bw_context *context, bw_node *node, bw_case_initial *entry) {
-    node = bw_as_mapping(context, node, "type material position direction width velocity pressure", NULL);
+    node = bw_as_mapping(context, node, "type material position direction width velocity pressure",
+                         NULL);
     entry->position = bw_as_tuple(context, bw_required(context, node, "position"));
     entry->direction = bw_as_tuple(context, bw_optional(node, "direction"));
     entry->velocity = bw_as_tuple(context, bw_optional(node, "velocity"));
@@ -13,9 +14,13 @@ static void read_pulse(bw_context *context, bw_node *node, bw_case_initial *entr
         bw_refuse(context, node, "give its size, as 'velocity' or 'pressure'");
 }
 
-static void read_plane_wave(bw_context *context, bw_node *node, bool anti_plane, bw_case_initial *entry) {
-    node = bw_as_mapping(context, node, "type material mode direction wavelength width position amplitude polarisation", NULL);
-    entry->initial.mode = (bw_wave_kind)bw_as_choice(context, bw_defaulted(context, node, "mode", anti_plane ? "s" : "p"), "p s slow-p", NULL);
+static void read_plane_wave(bw_context *context, bw_node *node, bool anti_plane,
+                            bw_case_initial *entry) {
+    node = bw_as_mapping(
+        context, node,
+        "type material mode direction wavelength width position amplitude polarisation", NULL);
+    entry->initial.mode = (bw_wave_kind)bw_as_choice(
+        context, bw_defaulted(context, node, "mode", anti_plane ? "s" : "p"), "p s slow-p", NULL);
     entry->position = bw_as_tuple(context, bw_optional(node, "position"));
     entry->direction = bw_as_tuple(context, bw_required(context, node, "direction"));
     entry->velocity = bw_as_tuple(context, bw_optional(node, "polarisation"));
@@ -27,10 +32,13 @@ static void read_plane_wave(bw_context *context, bw_node *node, bool anti_plane,
 }
 
 bw_status bw_read_initial(bw_context *context, bw_case *input) {
-    for (bw_node *node = bw_as_list(context, bw_optional(input->root, "initial")); node; node = node->next) {
+    for (bw_node *node = bw_as_list(context, bw_optional(input->root, "initial")); node;
+         node = node->next) {
         bw_case_initial entry = {.node = node};
-        const bw_node *type = bw_required(context, bw_as_mapping(context, node, NULL, NULL), "type");
-        entry.initial.kind = (bw_initial_kind)bw_as_choice(context, type, "gaussian plane-wave", NULL);
+        const bw_node *type =
+            bw_required(context, bw_as_mapping(context, node, NULL, NULL), "type");
+        entry.initial.kind =
+            (bw_initial_kind)bw_as_choice(context, type, "gaussian plane-wave", NULL);
         if (entry.initial.kind == BW_PULSE)
             read_pulse(context, node, &entry);
         else
@@ -48,7 +56,8 @@ static bw_status polarise(bw_context *context, bw_motion motion, bw_case_initial
     const double *n = wave->direction;
     double along[3] = {0};
     if (!bw_motion_carries(motion, wave->mode))
-        return BW_REFUSE(context, bw_optional(entry->node, "mode"), "%s motion in %dD has no such wave; change the mode or the 'motion'",
+        return BW_REFUSE(context, bw_optional(entry->node, "mode"),
+                         "%s motion in %dD has no such wave; change the mode or the 'motion'",
                          motion.anti_plane ? "anti-plane" : "in-plane", motion.dimension);
     if (wave->mode != BW_SHEAR || motion.dimension < 3)
         bw_forbid(context, entry->node, "polarisation", "except on an S wave in 3D");

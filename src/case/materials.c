@@ -106,12 +106,16 @@ static bw_status read_poroelastic(bw_context *context, bw_node *node, bw_materia
     return BW_OK;
 }
 
-static bw_status read_elastic(bw_context *context, bw_node *node, bool fluid, bw_material *material) {
-    node = bw_as_mapping(context, node, fluid ? "type density vp attenuation" : "type density vp vs attenuation", fluid ? NULL : "stiffness");
+static bw_status read_elastic(bw_context *context, bw_node *node, bool fluid,
+                              bw_material *material) {
+    node = bw_as_mapping(context, node,
+                         fluid ? "type density vp attenuation" : "type density vp vs attenuation",
+                         fluid ? NULL : "stiffness");
     const double density = bw_number(context, node, "density", BW_POSITIVE);
     const double vp = bw_number(context, node, "vp", BW_POSITIVE);
     if (!fluid && bw_as_number(context, bw_required(context, node, "vs"), BW_NOT_NEGATIVE) == 0)
-        bw_refuse(context, bw_optional(node, "vs"), "a solid needs it above 0; a fluid is type: acoustic");
+        bw_refuse(context, bw_optional(node, "vs"),
+                  "a solid needs it above 0; a fluid is type: acoustic");
     const double vs = bw_as_number(context, bw_optional(node, "vs"), BW_ANY);
     BW_TRY(context->status);
     if (4 * vs * vs >= 3 * vp * vp)
@@ -188,10 +192,13 @@ bw_status bw_read_materials(bw_context *context, bw_case *input) {
         const int kind = bw_as_choice(context, bw_required(context, node, "type"),
                                       "elastic poroelastic acoustic", NULL);
         if (kind == BW_ACOUSTIC && input->motion.anti_plane)
-            bw_refuse(context, node, "a fluid carries no anti-plane motion; remove it, and make its bed a free boundary");
+            bw_refuse(context, node,
+                      "a fluid carries no anti-plane motion; remove it, and make its bed a free "
+                      "boundary");
         BW_TRY(context->status);
-        BW_TRY(kind != BW_POROELASTIC ? read_elastic(context, node, kind == BW_ACOUSTIC, &named->material)
-                                  : read_poroelastic(context, node, &named->material));
+        BW_TRY(kind != BW_POROELASTIC
+                   ? read_elastic(context, node, kind == BW_ACOUSTIC, &named->material)
+                   : read_poroelastic(context, node, &named->material));
         BW_TRY(read_attenuation(context, bw_optional(node, "attenuation"), &named->material));
     }
     if (!input->material_count)

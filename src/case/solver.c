@@ -5,9 +5,11 @@
 static const double least_tolerance[] = {[BW_SINGLE] = 1e-5, [BW_DOUBLE] = 1e-13};
 
 /* The keys that belong to one domain. */
-static const char *const frequency_keys[] = {"element", "linear_solver", "subdomain", "acceleration",
-    "relaxation", "tolerance", "max_sweeps", "frequencies"};
-static const char *const time_keys[] = {"scheme", "degree", "flux", "time_step", "local_time_stepping"};
+static const char *const frequency_keys[] = {"element",      "linear_solver", "subdomain",
+                                             "acceleration", "relaxation",    "tolerance",
+                                             "max_sweeps",   "frequencies"};
+static const char *const time_keys[] = {"scheme", "degree", "flux", "time_step",
+                                        "local_time_stepping"};
 
 static int choose(bw_context *context, bw_node *mapping, const char *key, const char *fallback,
                   const char *words, const char *unsupported) {
@@ -74,12 +76,14 @@ static void read_time_solver(bw_context *context, bw_node *node, bw_solver_choic
     const bw_node *degree = bw_defaulted(context, node, "degree", "4");
     solver->degree = bw_as_count(context, degree);
     if (solver->degree > BW_MAX_DEGREE)
-        bw_refuse(context, degree, "%d is out of range; it must be from 1 to %d", solver->degree, BW_MAX_DEGREE);
+        bw_refuse(context, degree, "%d is out of range; it must be from 1 to %d", solver->degree,
+                  BW_MAX_DEGREE);
     solver->lax_friedrichs = choose(context, node, "flux", "upwind", "upwind lax-friedrichs", NULL);
     const bw_node *step = bw_defaulted(context, node, "time_step", "auto");
     solver->time_step = bw_is_auto(step) ? 0 : bw_as_number(context, step, BW_POSITIVE);
     bw_as_choice(context, bw_optional(node, "local_time_stepping"), "false", "true");
-    solver->precision = (bw_precision)choose(context, node, "precision", "single", "single double", NULL);
+    solver->precision =
+        (bw_precision)choose(context, node, "precision", "single", "single double", NULL);
 }
 
 static bool has_any(const bw_node *node, const char *const *keys, int count) {
@@ -98,16 +102,19 @@ static const char *reason_for_time(const bw_case *input, const bw_mesh_summary *
             return "an acoustic material";
     if (input->periodic[0] || input->periodic[1] || input->periodic[2])
         return "periodic boundaries";
-    return input->initial_count ? "an initial state" : input->record.energy ? "an energy history" : NULL;
+    return input->initial_count   ? "an initial state"
+           : input->record.energy ? "an energy history"
+                                  : NULL;
 }
 
 bw_status bw_check_solver_keys(bw_context *context, bw_case *input) {
     bw_node *node = bw_defaulted(context, input->root, "solver", "{}");
     bw_as_choice(context, bw_optional(node, "element"), "nonconforming", "sipg iipg nipg");
-    bw_as_mapping(context, node,
-                  "domain precision kernel element linear_solver subdomain acceleration relaxation "
-                  "tolerance max_sweeps frequencies scheme degree flux time_step local_time_stepping",
-                  "penalty");
+    bw_as_mapping(
+        context, node,
+        "domain precision kernel element linear_solver subdomain acceleration relaxation "
+        "tolerance max_sweeps frequencies scheme degree flux time_step local_time_stepping",
+        "penalty");
     return context->status;
 }
 
@@ -120,9 +127,11 @@ bw_status bw_read_solver(bw_context *context, const bw_mesh_summary *mesh, bw_ca
     solver->named = bw_optional(node, "element") || bw_optional(node, "linear_solver") || for_time;
     solver->needs_time = reason_for_time(input, mesh);
     if (solver->needs_time && !for_frequency && !for_time && !bw_optional(node, "domain"))
-        bw_say(context, "note: the time domain is chosen, since the case has %s", solver->needs_time);
+        bw_say(context, "note: the time domain is chosen, since the case has %s",
+               solver->needs_time);
     const bool time = !for_frequency && (for_time || solver->needs_time);
-    solver->in_time = choose(context, node, "domain", time ? "time" : "frequency", "frequency time", NULL);
+    solver->in_time =
+        choose(context, node, "domain", time ? "time" : "frequency", "frequency time", NULL);
     if (solver->in_time)
         read_time_solver(context, node, solver);
     else

@@ -25,15 +25,18 @@ static bw_status read_samples(bw_context *context, bw_table *table, bw_spline *s
         double time;
         bw_split_row(table->line, table->separator, &row);
         if (row.count != 2)
-            return BW_REFUSE(context, &table->place, "%d columns; give a time in s and a value", row.count);
+            return BW_REFUSE(context, &table->place, "%d columns; give a time in s and a value",
+                             row.count);
         BW_GROW(context, spline->value, spline->count);
         BW_TRY(bw_table_number(context, table, "time", row.cell[0], &time));
-        BW_TRY(bw_table_number(context, table, "value", row.cell[1], &spline->value[spline->count]));
+        BW_TRY(
+            bw_table_number(context, table, "value", row.cell[1], &spline->value[spline->count]));
         const double expected = spline->start + spline->count * spline->interval;
         if (spline->count == 1 ? time <= spline->start
                                : spline->count && fabs(time - expected) > 0.01 * spline->interval)
-            return BW_REFUSE(context, &table->place,
-                             "the times must rise evenly; resample the wavelet, or print more digits");
+            return BW_REFUSE(
+                context, &table->place,
+                "the times must rise evenly; resample the wavelet, or print more digits");
         if (spline->count)
             spline->interval = (time - spline->start) / spline->count;
         else
@@ -53,12 +56,15 @@ static bw_status read_spline(const bw_team *team, bw_node *node, const bw_spline
     table.rest = file.bytes;
     BW_TRY(read_samples(context, &table, spline));
     if (spline->count < 4)
-        return BW_REFUSE(context, node, "%s has %d samples; give four or more rows of time and value",
+        return BW_REFUSE(context, node,
+                         "%s has %d samples; give four or more rows of time and value",
                          table.place.file, spline->count);
     BW_TRY(bw_fit_spline(context, spline));
     if (!(fabs(spline->value[0]) < 1e-3 * spline->peak))
-        return BW_REFUSE(context, node, "the wavelet in %s must rise from 0, but starts at %g and peaks at %g; taper it",
-                         table.place.file, spline->value[0], spline->peak);
+        return BW_REFUSE(
+            context, node,
+            "the wavelet in %s must rise from 0, but starts at %g and peaks at %g; taper it",
+            table.place.file, spline->value[0], spline->peak);
     *result = spline;
     return BW_OK;
 }
@@ -66,8 +72,10 @@ static bw_status read_spline(const bw_team *team, bw_node *node, const bw_spline
 bw_status bw_read_wavelet(const bw_team *team, bw_node *node, bw_wavelet *wavelet) {
     bw_context *context = team->context;
     node = bw_as_mapping(context, node, "type frequency width phase file delay", NULL);
-    const bw_node *type = bw_defaulted(context, node, "type", bw_optional(node, "file") ? "file" : "ricker");
-    const bw_wavelet_kind kind = (bw_wavelet_kind)bw_as_choice(context, type, "ricker smooth-step gaussian gabor file", NULL);
+    const bw_node *type =
+        bw_defaulted(context, node, "type", bw_optional(node, "file") ? "file" : "ricker");
+    const bw_wavelet_kind kind = (bw_wavelet_kind)bw_as_choice(
+        context, type, "ricker smooth-step gaussian gabor file", NULL);
     BW_TRY(context->status);
     bw_phrase reason = {""};
     bw_append(&reason, "on a %s wavelet", type->text);
@@ -88,12 +96,14 @@ bw_status bw_read_wavelet(const bw_team *team, bw_node *node, bw_wavelet *wavele
         BW_TRY(read_spline(team, bw_required(context, node, "file"), &wavelet->spline));
     else
         bw_forbid(context, node, "file", reason.text);
-    wavelet->delay = bw_number_or(context, node, "delay", BW_ANY,
-                                  kind == BW_RICKER ? 1.2 / wavelet->frequency : 5 * wavelet->width);
+    wavelet->delay =
+        bw_number_or(context, node, "delay", BW_ANY,
+                     kind == BW_RICKER ? 1.2 / wavelet->frequency : 5 * wavelet->width);
     BW_TRY(context->status);
     const double start = bw_wavelet_start(wavelet);
     if (start < -0.1 * (bw_wavelet_end(wavelet) - start))
-        bw_warn(context, "%s: the wavelet starts before the record does; a delay of %.3g s holds it",
+        bw_warn(context,
+                "%s: the wavelet starts before the record does; a delay of %.3g s holds it",
                 bw_node_place(node).text, wavelet->delay - start);
     return BW_OK;
 }

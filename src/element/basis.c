@@ -5,7 +5,9 @@
 
 void bw_legendre(int count, double x, double *values) {
     for (int n = 0; n < count; n++)
-        values[n] = n == 0 ? 1 : n == 1 ? x : ((2 * n - 1) * x * values[n - 1] - (n - 1) * values[n - 2]) / n;
+        values[n] = n == 0   ? 1
+                    : n == 1 ? x
+                             : ((2 * n - 1) * x * values[n - 1] - (n - 1) * values[n - 2]) / n;
 }
 
 void bw_gauss_rule(int count, double *points, double *weights) {
@@ -26,7 +28,8 @@ bw_basis bw_basis_of(bw_shape shape, int degree) {
     double weights[BW_MAX_GAUSS];
     bw_gauss_rule(degree + 1, basis.nodes, weights);
     for (int a = 1; a <= basis.dimension; a++)
-        basis.size = bw_is_tensor_shape(shape) ? basis.size * (degree + 1) : basis.size * (degree + a) / a;
+        basis.size =
+            bw_is_tensor_shape(shape) ? basis.size * (degree + 1) : basis.size * (degree + a) / a;
     return basis;
 }
 
@@ -37,7 +40,8 @@ static void lagrange(const bw_basis *basis, const double complex x[3], double co
         for (int i = 0; i <= BW_MAX_DEGREE; i++) {
             line[a][i] = 1;
             for (int j = 0; j < n && i < n && a < basis->dimension; j++)
-                line[a][i] *= j == i ? 1 : (x[a] - basis->nodes[j]) / (basis->nodes[i] - basis->nodes[j]);
+                line[a][i] *=
+                    j == i ? 1 : (x[a] - basis->nodes[j]) / (basis->nodes[i] - basis->nodes[j]);
         }
     for (int k = 0; k < basis->size; k++)
         values[k] = line[0][k % n] * line[1][k / n % n] * line[2][k / n / n];
@@ -50,10 +54,11 @@ static double complex jacobi(int degree, int alpha, double complex x, double com
     double complex before = 0, value = 1;
     for (int n = 1; n <= degree; n++) {
         const double m = 2 * n + alpha;
-        const double complex next =
-            n == 1 ? (m * y + alpha * b) / 2
-                   : ((m - 1) * (m * (m - 2) * y + alpha * alpha * b) * value -
-                      2 * (n + alpha - 1) * (n - 1) * m * b * b * before) / (2 * n * (n + alpha) * (m - 2));
+        const double complex next = n == 1
+                                        ? (m * y + alpha * b) / 2
+                                        : ((m - 1) * (m * (m - 2) * y + alpha * alpha * b) * value -
+                                           2 * (n + alpha - 1) * (n - 1) * m * b * b * before) /
+                                              (2 * n * (n + alpha) * (m - 2));
         before = value;
         value = next;
     }
@@ -64,13 +69,16 @@ static void dubiner(const bw_basis *basis, const double complex x[3], double com
     for (int degree = 0; degree <= basis->degree; degree++)
         for (int i = 0; i <= degree; i++)
             for (int j = basis->dimension == 3 ? 0 : degree - i; i + j <= degree; j++) {
-                *values = jacobi(i, 0, x[0], 1 - x[1] - x[2]) * jacobi(j, 2 * i + 1, x[1], 1 - x[2]);
-                *values++ *= basis->dimension == 3 ? jacobi(degree - i - j, 2 * (i + j) + 2, x[2], 1) : 1;
+                *values =
+                    jacobi(i, 0, x[0], 1 - x[1] - x[2]) * jacobi(j, 2 * i + 1, x[1], 1 - x[2]);
+                *values++ *=
+                    basis->dimension == 3 ? jacobi(degree - i - j, 2 * (i + j) + 2, x[2], 1) : 1;
             }
 }
 
 /* A tiny imaginary step gives a polynomial's derivative exactly, with no subtraction. */
-void bw_basis_at(const bw_basis *basis, const double point[3], double *values, double (*gradients)[3]) {
+void bw_basis_at(const bw_basis *basis, const double point[3], double *values,
+                 double (*gradients)[3]) {
     const double step = 1e-30;
     for (int a = 0; a < (gradients ? 3 : 1); a++) {
         double complex x[3] = {point[0], point[1], point[2]}, found[BW_MAX_BASIS] = {0};

@@ -16,7 +16,8 @@ typedef struct {
 bw_basis bw_basis_of(bw_shape shape, int degree);
 
 /* Either output may be NULL. Tensor functions are numbered along the first axis first. */
-void bw_basis_at(const bw_basis *basis, const double point[3], double *values, double (*gradients)[3]);
+void bw_basis_at(const bw_basis *basis, const double point[3], double *values,
+                 double (*gradients)[3]);
 
 /* The Gauss rule on [-1, 1], rising. */
 void bw_gauss_rule(int count, double *points, double *weights);

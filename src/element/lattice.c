@@ -32,7 +32,8 @@ void bw_make_lattice(bw_shape shape, int subdivisions, bw_lattice *lattice) {
         short corners[BW_MAX_CORNERS];
         bool inside = true;
         for (int c = 0; c < bw_shapes[shape].corners && inside; c++) {
-            const int at[3] = {cube % N + (bits[c] & 1), cube / N % N + (bits[c] >> 1 & 1), cube / N / N + (bits[c] >> 2)};
+            const int at[3] = {cube % N + (bits[c] & 1), cube / N % N + (bits[c] >> 1 & 1),
+                               cube / N / N + (bits[c] >> 2)};
             if ((inside = is_inside(lattice, at)))
                 corners[c] = number[at[0] + N * (at[1] + N * at[2])];
         }

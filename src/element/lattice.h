@@ -1,4 +1,5 @@
-/* Evenly spaced points in a cell, and the small cells between them, on which a polynomial is drawn. */
+/* Evenly spaced points in a cell, and the small cells between them, on which a polynomial is drawn.
+ */
 #ifndef BW_ELEMENT_LATTICE_H
 #define BW_ELEMENT_LATTICE_H
 
@@ -16,8 +17,8 @@ typedef struct {
 
 void bw_make_lattice(bw_shape shape, int subdivisions, bw_lattice *lattice);
 
-/* A point's reference coordinates in a cell. A triangle may take a quadrilateral's lattice, with one
- * side collapsed, so that all cells of a mixed mesh have as many points. */
+/* A point's reference coordinates in a cell. A triangle may take a quadrilateral's lattice, with
+ * one side collapsed, so that all cells of a mixed mesh have as many points. */
 void bw_lattice_point(const bw_lattice *lattice, bw_shape cell, int point, double reference[3]);
 
 #endif

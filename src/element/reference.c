@@ -46,7 +46,8 @@ static void point_on_face(const bw_reference *r, int p, double point[3]) {
 static void place_face_point(const bw_reference *r, int face, int p, double point[3]) {
     if (r->tensor) {
         for (int a = 0; a < r->basis.dimension; a++) {
-            point[a] = a == face / 2 ? 2 * (face % 2) - 1 : r->basis.nodes[p % (r->basis.degree + 1)];
+            point[a] =
+                a == face / 2 ? 2 * (face % 2) - 1 : r->basis.nodes[p % (r->basis.degree + 1)];
             p /= a == face / 2 ? 1 : r->basis.degree + 1;
         }
         return;
@@ -62,7 +63,9 @@ static void place_face_point(const bw_reference *r, int face, int p, double poin
 }
 
 bw_status bw_reference_create(bw_context *context, bw_shape shape, int degree, bw_reference *r) {
-    *r = (bw_reference){.basis = bw_basis_of(shape, degree), .tensor = bw_is_tensor_shape(shape), .faces = bw_shapes[shape].faces};
+    *r = (bw_reference){.basis = bw_basis_of(shape, degree),
+                        .tensor = bw_is_tensor_shape(shape),
+                        .faces = bw_shapes[shape].faces};
     r->size = r->basis.size;
     r->face_size = r->tensor ? r->size / (degree + 1) : bw_basis_of(face_shape(r), degree).size;
     BW_NEW(context, r->face_point, r->faces * r->face_size);
@@ -88,7 +91,8 @@ void bw_derivative_matrix(const bw_reference *r, int axis, double *matrix) {
         bw_basis_at(&r->basis, r->point[q], values, gradients);
         for (int i = 0; i < r->size; i++)
             for (int k = 0; k < r->size && values[i] != 0; k++)
-                matrix[i * r->size + k] += r->weight[q] * values[i] / r->mass[i] * gradients[k][axis];
+                matrix[i * r->size + k] +=
+                    r->weight[q] * values[i] / r->mass[i] * gradients[k][axis];
     }
 }
 
@@ -101,7 +105,8 @@ void bw_trace_matrix(const bw_reference *r, int face, double *matrix) {
 static void apply_triangle_mass(const bw_reference *r, double *rows) {
     const bw_basis basis = bw_basis_of(BW_TRIANGLE, r->basis.degree);
     const int n = r->face_size;
-    double v[BW_MAX_FACE_SIZE][BW_MAX_FACE_SIZE], gram[BW_MAX_FACE_SIZE * BW_MAX_FACE_SIZE] = {0}, point[3];
+    double v[BW_MAX_FACE_SIZE][BW_MAX_FACE_SIZE], gram[BW_MAX_FACE_SIZE * BW_MAX_FACE_SIZE] = {0},
+                                                                          point[3];
     for (int p = 0; p < n; p++) {
         point_on_face(r, p, point);
         bw_basis_at(&basis, point, v[p], NULL);
@@ -128,13 +133,15 @@ void bw_lift_matrix(const bw_reference *r, int face, double *matrix) {
         apply_triangle_mass(r, matrix);
 }
 
-void bw_match_face_points(const bw_reference *own, int face, const bw_reference *other, int other_face,
-                          const int *match, uint8_t *points) {
+void bw_match_face_points(const bw_reference *own, int face, const bw_reference *other,
+                          int other_face, const int *match, uint8_t *points) {
     const bw_shape_face *mine = &bw_shapes[own->basis.shape].face[face];
     const bw_shape_face *theirs = &bw_shapes[other->basis.shape].face[other_face];
     for (int p = 0; p < own->face_size; p++) {
-        double weights[BW_MAX_CORNERS], slopes[BW_MAX_CORNERS][3], corner[3], there[3] = {0}, apart[3];
-        bw_corner_weights(own->basis.shape, own->face_point[face * own->face_size + p], weights, slopes);
+        double weights[BW_MAX_CORNERS], slopes[BW_MAX_CORNERS][3], corner[3], there[3] = {0},
+                                                                              apart[3];
+        bw_corner_weights(own->basis.shape, own->face_point[face * own->face_size + p], weights,
+                          slopes);
         for (int k = 0; k < mine->count; k++) {
             bw_reference_corner(other->basis.shape, theirs->corner[match[k]], corner);
             bw_add_scaled(there, weights[mine->corner[k]], corner);

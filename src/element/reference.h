@@ -21,7 +21,8 @@ typedef struct {
     double (*face_point)[3];
 } bw_reference;
 
-bw_status bw_reference_create(bw_context *context, bw_shape shape, int degree, bw_reference *reference);
+bw_status bw_reference_create(bw_context *context, bw_shape shape, int degree,
+                              bw_reference *reference);
 
 /* [size][point_count]: from values at the points to coefficients. */
 void bw_projection_matrix(const bw_reference *reference, double *matrix);
@@ -38,7 +39,7 @@ void bw_lift_matrix(const bw_reference *reference, int face, double *matrix);
 
 /* For each point of a face, the point of the other cell's face that meets it. Corner k of the first
  * face meets corner match[k] of the second. */
-void bw_match_face_points(const bw_reference *own, int face, const bw_reference *other, int other_face,
-                          const int *match, uint8_t *points);
+void bw_match_face_points(const bw_reference *own, int face, const bw_reference *other,
+                          int other_face, const int *match, uint8_t *points);
 
 #endif

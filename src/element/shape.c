@@ -46,7 +46,8 @@ void bw_reference_corner(bw_shape shape, int corner, double point[3]) {
             point[a] = bw_is_tensor_shape(shape) ? 2 * (bits >> a & 1) - 1 : corner == a + 1;
 }
 
-void bw_corner_weights(bw_shape shape, const double point[3], double *weights, double (*slopes)[3]) {
+void bw_corner_weights(bw_shape shape, const double point[3], double *weights,
+                       double (*slopes)[3]) {
     const int dimension = bw_shapes[shape].dimension;
     for (int k = 0; k < bw_shapes[shape].corners; k++) {
         if (!bw_is_tensor_shape(shape)) {

@@ -6,11 +6,11 @@
 #include <string.h>
 
 /* What wraps round is left at exp(-damping period), while errors at the record's end grow by
- * exp(damping duration). The second is held at 48. A pulse's period makes the first 0.3 %; a step,
- * after which the displacement may grow without end, gets 0.006 %. */
+ * exp(damping duration). The second is held at 48. A pulse's period makes the first 0.3 %; a
+ * wavelet with a mean, after which the displacement may grow without end, gets 0.006 %. */
 #define DAMPING_TIMES_DURATION 3.87
 #define PULSE_PERIODS 1.5
-#define STEP_PERIODS 2.5
+#define LASTING_PERIODS 2.5
 #define MOST_SAMPLES 1e9
 #define MOST_FREQUENCIES 1e6
 
@@ -27,8 +27,8 @@ static double span_of(const bw_case *input) {
 
 static double period_over_span(const bw_case *input) {
     for (int k = 0; k < input->source_count; k++)
-        if (bw_wavelet_is_step(&input->sources[k].source.wavelet))
-            return STEP_PERIODS;
+        if (bw_wavelet_has_mean(&input->sources[k].source.wavelet))
+            return LASTING_PERIODS;
     return PULSE_PERIODS;
 }
 

@@ -38,14 +38,17 @@ static bw_phrase objection(const bw_model *model) {
     for (bw_shape shape = 0; shape < BW_SHAPES && !*reason.text; shape++)
         if (mesh->cells_of_shape[shape] && !bw_is_tensor_shape(shape))
             bw_append(&reason,
-                      "%s: the mesh has %" PRId64 " %s, but the nonconforming element takes segments, "
+                      "%s: the mesh has %" PRId64
+                      " %s, but the nonconforming element takes segments, "
                       "quadrilaterals and hexahedra only; use domain: time, or in Gmsh set "
                       "Mesh.SubdivisionAlgorithm = %d",
                       bw_node_place(input->mesh.node).text, mesh->cells_of_shape[shape],
                       bw_shapes[shape].plural, mesh->dimension - 1);
     if (input->solver.needs_time && !*reason.text)
-        bw_append(&reason, "%s: the case has %s, which this release has in the time domain only; use domain: time",
-                  bw_node_place(input->solver.node).text, input->solver.needs_time);
+        bw_append(
+            &reason,
+            "%s: the case has %s, which this release has in the time domain only; use domain: time",
+            bw_node_place(input->solver.node).text, input->solver.needs_time);
     return reason;
 }
 
@@ -64,7 +67,7 @@ static bw_status plan(const bw_model *model, bw_plan *result) {
     s->kinds = bw_sum_of(model->team, s->sweeper.kinds.catalogue.count);
     const double spectra =
         2.0 * (double)bw_trace_bytes(input) * s->band.count / input->record.samples;
-    *result = (bw_plan){.state = s, .points_per_cell = 1, .points_wanted = 10};
+    *result = (bw_plan){.state = s, .points_per_cell = 1, .points_wanted = 10, .clearance = 5};
     result->bytes = (double)(bw_matrix_bytes(&s->sweeper) + bw_picture_bytes(model) +
                              bw_iteration_bytes(&s->sweeper, &input->solver)) +
                     (model->team->rank ? 0 : spectra + bw_synthesiser_bytes(&s->band));

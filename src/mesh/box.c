@@ -20,9 +20,11 @@ bw_status bw_mesh_from_box(bw_context *context, const bw_box *box, bw_mesh *mesh
     BW_TRY(bw_mesh_allocate(context, mesh));
     for (int i = 0; i < dimension; i++) {
         const double spacing = (box->max[i] - box->min[i]) / box->cells[i];
-        for (bw_index v = 0, step = 0; v < mesh->vertex_count; step = step == box->cells[i] ? 0 : step + 1)
+        for (bw_index v = 0, step = 0; v < mesh->vertex_count;
+             step = step == box->cells[i] ? 0 : step + 1)
             for (const bw_index end = v + stride[i]; v < end; v++)
-                mesh->vertex[v][i] = step == box->cells[i] ? box->max[i] : box->min[i] + step * spacing;
+                mesh->vertex[v][i] =
+                    step == box->cells[i] ? box->max[i] : box->min[i] + step * spacing;
     }
     for (bw_index c = 0; c < mesh->cell_count; c++) {
         bw_index first = 0, rest = c / split;

@@ -116,8 +116,8 @@ double bw_face_warp(const bw_mesh *mesh, bw_index cell, int face) {
 }
 
 /* The same, from the cell's first corner. */
-static void map_offset(const bw_mesh *mesh, bw_index cell, const double reference[3], double offset[3],
-                       double jacobian[3][3]) {
+static void map_offset(const bw_mesh *mesh, bw_index cell, const double reference[3],
+                       double offset[3], double jacobian[3][3]) {
     const bw_index *corners = bw_corners(mesh, cell);
     double weights[BW_MAX_CORNERS], slopes[BW_MAX_CORNERS][3], edge[3];
     bw_corner_weights(mesh->cell[cell].shape, reference, weights, slopes);
@@ -141,7 +141,8 @@ void bw_map_point(const bw_mesh *mesh, bw_index cell, const double reference[3],
 }
 
 /* Newton's method, kept near the cell, outside which the map may fold. */
-void bw_unmap_point(const bw_mesh *mesh, bw_index cell, const double point[3], double reference[3]) {
+void bw_unmap_point(const bw_mesh *mesh, bw_index cell, const double point[3],
+                    double reference[3]) {
     double wanted[3], miss[3], jacobian[3][3], inverse[3][3];
     bw_subtract(point, mesh->vertex[bw_corners(mesh, cell)[0]], wanted);
     memset(reference, 0, 3 * sizeof *reference);

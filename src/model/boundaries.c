@@ -49,11 +49,14 @@ static bw_status find_unjoined(const bw_model *model) {
     const bw_mesh *mesh = &model->mesh;
     for (bw_index c = 0; c < mesh->cell_count; c++)
         for (int f = 0; f < bw_shape_of(mesh, c)->faces; f++)
-            if (bw_sides(mesh, c)[f].neighbour == BW_NO_CELL && model->boundary[bw_side_index(mesh, c, f)] == BW_PERIODIC)
-                return BW_REFUSE(model->team->context, bw_optional(model->input->root, "boundaries"),
-                                 "the face at %s is on no side of the bounding box, so it cannot be "
-                                 "periodic; give its group another boundary",
-                                 bw_phrase_point(bw_measure_face(mesh, c, f).centroid, mesh->whole.dimension).text);
+            if (bw_sides(mesh, c)[f].neighbour == BW_NO_CELL &&
+                model->boundary[bw_side_index(mesh, c, f)] == BW_PERIODIC)
+                return BW_REFUSE(
+                    model->team->context, bw_optional(model->input->root, "boundaries"),
+                    "the face at %s is on no side of the bounding box, so it cannot be "
+                    "periodic; give its group another boundary",
+                    bw_phrase_point(bw_measure_face(mesh, c, f).centroid, mesh->whole.dimension)
+                        .text);
     return BW_OK;
 }
 

@@ -53,7 +53,9 @@ static void stake_claim(void *user, bw_index cell, const bw_search_point *point)
     const double distance = bw_distance_outside(mesh, cell, point->position);
     if (distance > REACH * size || (wanted != BW_ANY_MATERIAL && wanted != material))
         return;
-    claim mine = {.location = {.rank = all->model->team->rank, .cell = cell, .material = material}};
+    claim mine = {
+        .location = {
+            .cell_size = size, .rank = all->model->team->rank, .cell = cell, .material = material}};
     double *position = mine.location.position, centre[3], normal[3];
     memcpy(position, point->position, sizeof point->position);
     bw_measure_cell(mesh, cell, centre);

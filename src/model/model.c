@@ -17,7 +17,8 @@ static bw_status load_whole_mesh(const bw_team *team, bw_case *input, bw_mesh *m
     BW_TRY(bw_case_find_periodic(team->context, mesh->whole.dimension, input));
     for (int axis = 0; axis < 3; axis++)
         if (input->periodic[axis])
-            BW_TRY(bw_join_periodic(team->context, mesh, axis, bw_node_place(bw_optional(input->root, "boundaries")).text));
+            BW_TRY(bw_join_periodic(team->context, mesh, axis,
+                                    bw_node_place(bw_optional(input->root, "boundaries")).text));
     return bw_partition(team->context, mesh, team->size);
 }
 
@@ -27,15 +28,19 @@ static bw_status check_excitation(const bw_model *model) {
         const bw_named_material *host = &input->materials[model->location[k].material];
         if (!bw_carries_moment(&host->material, input->motion, &input->sources[k].source))
             return BW_REFUSE(model->team->context, input->sources[k].node,
-                             "the fluid '%s' cannot carry shear; give an 'explosion' or a 'force'", host->node->key);
+                             "the fluid '%s' cannot carry shear; give an 'explosion' or a 'force'",
+                             host->node->key);
     }
-    for (const bw_case_initial *entry = input->initial; entry < input->initial + input->initial_count; entry++)
+    for (const bw_case_initial *entry = input->initial;
+         entry < input->initial + input->initial_count; entry++)
         for (int m = 0; m < input->material_count; m++)
-            if (model->material_cells[m] > 0 && (entry->material == BW_ANY_MATERIAL || entry->material == m) &&
+            if (model->material_cells[m] > 0 &&
+                (entry->material == BW_ANY_MATERIAL || entry->material == m) &&
                 !bw_has_mode(&input->materials[m].material, &entry->initial))
-                return BW_REFUSE(model->team->context, entry->node,
-                                 "'%s' has no such wave; change the mode, or confine it with 'material'",
-                                 input->materials[m].node->key);
+                return BW_REFUSE(
+                    model->team->context, entry->node,
+                    "'%s' has no such wave; change the mode, or confine it with 'material'",
+                    input->materials[m].node->key);
     return BW_OK;
 }
 

@@ -7,6 +7,7 @@
 /* A source or receiver, placed. The same on every rank. */
 typedef struct {
     double position[3]; /* m; moved onto the mesh if it was just outside */
+    double cell_size;   /* m */
     int rank;           /* that owns its cell */
     bw_index cell;      /* on that rank */
     int material;

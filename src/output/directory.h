@@ -14,6 +14,7 @@ typedef enum {
     BW_XDMF_FILE,
     BW_TRACES_FIGURE, /* drawn later, and removed with the results that they show */
     BW_SNAPSHOTS_FIGURE,
+    BW_ENERGY_FIGURE,
     BW_RUN_FILE,
     BW_RESULT_FILES
 } bw_result_file;

@@ -40,6 +40,10 @@ static void write_text_attribute(bw_hdf *hdf, hid_t owner, const char *name, con
     H5Tclose(type);
 }
 
+void bw_hdf_annotate(bw_hdf *hdf, const char *name, const char *text) {
+    write_text_attribute(hdf, hdf->file, name, text);
+}
+
 bw_hdf bw_hdf_create(const bw_directory *directory, bw_result_file which, bool parallel) {
     bw_hdf hdf = {.directory = directory, .which = which, .parallel = parallel};
     const int version = BW_FORMAT_VERSION;
@@ -52,7 +56,7 @@ bw_hdf bw_hdf_create(const bw_directory *directory, bw_result_file which, bool p
         &hdf, H5Fcreate(bw_staged_path(directory, which).text, H5F_ACC_TRUNC, H5P_DEFAULT, access));
     H5Pclose(access);
     write_attribute(&hdf, hdf.file, "format_version", H5T_NATIVE_INT, &version);
-    write_text_attribute(&hdf, hdf.file, "creator", "biotwave " BW_VERSION);
+    bw_hdf_annotate(&hdf, "creator", "biotwave " BW_VERSION);
     return hdf;
 }
 

@@ -35,6 +35,7 @@ bw_hdf bw_hdf_create(const bw_directory *directory, bw_result_file which, bool p
  * trusted to report a full disk, and may hang on one. */
 bw_status bw_hdf_reserve(bw_hdf *hdf, double bytes);
 
+void bw_hdf_annotate(bw_hdf *hdf, const char *name, const char *text); /* the root */
 void bw_hdf_write(bw_hdf *hdf, const bw_hdf_array *array);
 void bw_hdf_write_numbers(bw_hdf *hdf, const char *name, const char *units, const double *values,
                           size_t count);

@@ -43,7 +43,8 @@ static bw_status write_points(bw_snapshots *snapshots) {
     const dataset set = {"mesh/points", "m", H5T_NATIVE_DOUBLE, lattice->points, 3};
     if (!lattice->subdivisions) {
         bw_slab vertices;
-        BW_TRY(bw_slab_plan(team, mesh->vertex_id, mesh->vertex_count, mesh->whole.vertices, &vertices));
+        BW_TRY(bw_slab_plan(team, mesh->vertex_id, mesh->vertex_count, mesh->whole.vertices,
+                            &vertices));
         return write_rows(&snapshots->hdf, &vertices, set, mesh->vertex);
     }
     double(*points)[3], reference[3];
@@ -51,7 +52,8 @@ static bw_status write_points(bw_snapshots *snapshots) {
     for (bw_index c = 0; c < mesh->cell_count; c++)
         for (int q = 0; q < lattice->points; q++) {
             bw_lattice_point(lattice, mesh->cell[c].shape, q, reference);
-            bw_map_point(mesh, c, reference, points[(size_t)c * (size_t)lattice->points + (size_t)q], NULL);
+            bw_map_point(mesh, c, reference,
+                         points[(size_t)c * (size_t)lattice->points + (size_t)q], NULL);
         }
     return write_rows(&snapshots->hdf, &snapshots->cells, set, points);
 }
@@ -69,14 +71,19 @@ static bw_status write_cells(bw_snapshots *snapshots) {
     bw_global *id = ids;
     for (bw_index c = 0; c < mesh->cell_count; c++)
         for (int k = 0; k < lattice->pieces * corners; k++)
-            *id++ = lattice->subdivisions ? mesh->cell[c].id * lattice->points + lattice->corner[k / corners][k % corners]
+            *id++ = lattice->subdivisions ? mesh->cell[c].id * lattice->points +
+                                                lattice->corner[k / corners][k % corners]
                                           : mesh->vertex_id[bw_corners(mesh, c)[k]];
-    BW_TRY(write_rows(&snapshots->hdf, &snapshots->cells, (dataset){"mesh/cells", NULL, H5T_NATIVE_INT64, lattice->pieces, corners}, ids));
+    BW_TRY(write_rows(&snapshots->hdf, &snapshots->cells,
+                      (dataset){"mesh/cells", NULL, H5T_NATIVE_INT64, lattice->pieces, corners},
+                      ids));
     for (int of_rank = 0; of_rank < 2; of_rank++) {
         for (size_t k = 0; k < count; k++)
             numbers[k] = of_rank ? model->team->rank : model->material[k / (size_t)lattice->pieces];
         BW_TRY(write_rows(&snapshots->hdf, &snapshots->cells,
-                          (dataset){of_rank ? "mesh/rank" : "mesh/material", NULL, H5T_NATIVE_INT32, lattice->pieces, 1}, numbers));
+                          (dataset){of_rank ? "mesh/rank" : "mesh/material", NULL, H5T_NATIVE_INT32,
+                                    lattice->pieces, 1},
+                          numbers));
     }
     return BW_OK;
 }
@@ -111,8 +118,11 @@ static void choose_lattice(const bw_mesh_summary *whole, int subdivisions, bw_la
 double bw_snapshot_work_bytes(const bw_model *model, int subdivisions) {
     bw_lattice lattice;
     choose_lattice(&model->mesh.whole, subdivisions, &lattice);
-    const double numbers = fmax(3 * lattice.points, lattice.pieces * bw_shapes[lattice.shape].corners);
-    return model->input->record.snapshot_count ? 3 * numbers * sizeof(double) * model->mesh.cell_count : 0;
+    const double numbers =
+        fmax(3 * lattice.points, lattice.pieces * bw_shapes[lattice.shape].corners);
+    return model->input->record.snapshot_count
+               ? 3 * numbers * sizeof(double) * model->mesh.cell_count
+               : 0;
 }
 
 bw_status bw_snapshots_open(const bw_directory *directory, const bw_model *model, int subdivisions,
@@ -131,13 +141,15 @@ bw_status bw_snapshots_open(const bw_directory *directory, const bw_model *model
     BW_TRY(bw_directory_must_be_shared(directory));
     snapshots->hdf = bw_hdf_create(directory, BW_FIELDS_FILE, true);
     BW_TRY(bw_hdf_status(&snapshots->hdf));
+    bw_hdf_annotate(&snapshots->hdf, "values_at", subdivisions ? "points" : "cells");
     BW_TRY(write_mesh(snapshots));
     const double number =
         model->input->solver.precision == BW_SINGLE ? sizeof(float) : sizeof(double);
     double bytes = 0;
     for (bw_field field = 0; field < BW_FIELDS; field++)
         if (record->pictured[field])
-            bytes += number * bw_snapshot_components(field) * snapshots->lattice.points * (double)mesh->whole.cells +
+            bytes += number * bw_snapshot_components(field) * snapshots->lattice.points *
+                         (double)mesh->whole.cells +
                      BW_DATASET_OVERHEAD;
     return bw_hdf_reserve(&snapshots->hdf, bytes * record->snapshot_count);
 }
@@ -145,7 +157,8 @@ bw_status bw_snapshots_open(const bw_directory *directory, const bw_model *model
 bw_status bw_snapshots_write(bw_snapshots *snapshots, int snapshot, bw_field field,
                              const double *values) {
     const bw_model *model = snapshots->model;
-    const size_t count = (size_t)snapshots->cells.count * (size_t)snapshots->lattice.points * (size_t)bw_snapshot_components(field);
+    const size_t count = (size_t)snapshots->cells.count * (size_t)snapshots->lattice.points *
+                         (size_t)bw_snapshot_components(field);
     double largest = 0;
     for (size_t k = 0; k < count; k++)
         largest = fmax(largest, fabs(values[k]));
@@ -159,15 +172,18 @@ bw_status bw_snapshots_write(bw_snapshots *snapshots, int snapshot, bw_field fie
     snapshots->precision[snapshot][field] = narrow ? sizeof(float) : sizeof(double);
     snapshots->written = snapshot < snapshots->written ? snapshots->written : snapshot + 1;
     const bw_phrase name = bw_snapshot_dataset(snapshot, field);
-    const dataset set = {name.text, bw_field_units(field), narrow ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE,
-                         snapshots->lattice.points, bw_snapshot_components(field)};
-    BW_TRY(write_rows(&snapshots->hdf, &snapshots->cells, set, narrow ? (const void *)narrowed : values));
+    const dataset set = {name.text, bw_field_units(field),
+                         narrow ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE, snapshots->lattice.points,
+                         bw_snapshot_components(field)};
+    BW_TRY(write_rows(&snapshots->hdf, &snapshots->cells, set,
+                      narrow ? (const void *)narrowed : values));
     bw_free(model->team->context, narrowed);
     return BW_OK;
 }
 
 bw_status bw_snapshots_close(bw_snapshots *snapshots) {
-    bw_hdf_write_numbers(&snapshots->hdf, "time", "s", snapshots->model->input->record.snapshot_times,
+    bw_hdf_write_numbers(&snapshots->hdf, "time", "s",
+                         snapshots->model->input->record.snapshot_times,
                          (size_t)snapshots->written);
     bw_hdf_close(&snapshots->hdf);
     BW_TRY(bw_hdf_status(&snapshots->hdf));

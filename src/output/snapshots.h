@@ -12,10 +12,10 @@ typedef struct {
     const bw_model *model;
     bw_hdf hdf;
     bw_slab cells;
-    /* With subdivisions, values are at the lattice's points in each cell. Without, a cell is its own
-     * single piece, with one value. */
+    /* With subdivisions, values are at the lattice's points in each cell. Without, a cell is its
+     * own single piece, with one value. */
     bw_lattice lattice;
-    int written; /* snapshots */
+    int written;                 /* snapshots */
     int (*precision)[BW_FIELDS]; /* bytes per stored number, by snapshot */
 } bw_snapshots;
 

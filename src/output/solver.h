@@ -19,6 +19,7 @@ typedef struct {
     int points_per_cell;   /* along an edge */
     int subdivisions;      /* of a cell's edge in snapshots; 0 for one value per cell */
     double points_wanted;  /* per dominant wavelength, for a misfit of a few per cent */
+    double clearance;      /* cells around a source in which its singularity spoils a trace */
     bw_phrase description; /* one line */
 } bw_plan;
 

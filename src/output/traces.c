@@ -40,8 +40,7 @@ static void write_positions(bw_hdf *hdf, const char *name, const bw_location *lo
 
 static bw_status write_contents(bw_hdf *hdf, const bw_model *model, const bw_traces *traces) {
     const bw_case *input = model->input;
-    const hsize_t receivers = (hsize_t)input->receiver_count,
-                  samples = (hsize_t)traces->samples;
+    const hsize_t receivers = (hsize_t)input->receiver_count, samples = (hsize_t)traces->samples;
     const hsize_t dimension = (hsize_t)input->motion.dimension;
     double *scratch;
     const char **names;
@@ -52,8 +51,10 @@ static bw_status write_contents(bw_hdf *hdf, const bw_model *model, const bw_tra
     bw_hdf_write_numbers(hdf, "time", "s", scratch, samples);
     if (input->record.energy) {
         static const char *const units[] = {"J/m2", "J/m", "J"};
-        bw_hdf_write_numbers(hdf, "energy/time", "s", traces->energy_time, (size_t)traces->energy_count);
-        bw_hdf_write_numbers(hdf, "energy/total", units[dimension - 1], traces->energy, (size_t)traces->energy_count);
+        bw_hdf_write_numbers(hdf, "energy/time", "s", traces->energy_time,
+                             (size_t)traces->energy_count);
+        bw_hdf_write_numbers(hdf, "energy/total", units[dimension - 1], traces->energy,
+                             (size_t)traces->energy_count);
     }
     write_positions(hdf, "sources/position", model->location, (hsize_t)input->source_count,
                     dimension, scratch);

@@ -9,7 +9,8 @@
 typedef struct {
     double *values[BW_FIELDS];
     bw_index samples; /* fewer than the record's after a failure */
-    /* On all ranks, if the case asks for the energy; there is room for one more than the samples. */
+    /* On all ranks, if the case asks for the energy; there is room for one more than the samples.
+     */
     bw_index energy_count;
     double *energy_time, *energy;
 } bw_traces;

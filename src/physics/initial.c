@@ -17,7 +17,8 @@ double bw_initial_wavelength(const bw_initial *initial) {
 double complex bw_initial_profile(const bw_initial *initial, const double point[3]) {
     double offset[3];
     bw_subtract(point, initial->position, offset);
-    const double r = bw_length(initial->direction) > 0 ? bw_dot(offset, initial->direction) : bw_length(offset);
+    const double r =
+        bw_length(initial->direction) > 0 ? bw_dot(offset, initial->direction) : bw_length(offset);
     if (initial->wavelength)
         return -I * cexp(2 * M_PI * r / initial->wavelength * I);
     return exp(-r * r / (2 * initial->width * initial->width));
@@ -30,7 +31,8 @@ static void set_stress(const bw_system *system, const double *direction, double 
         amplitudes[system->velocities + k] = 0;
         for (const bw_term *term = system->terms; term < system->terms + system->term_count; term++)
             amplitudes[system->velocities + k] += system->stiffness[k][term->stress] * ik_over_s *
-                                                  direction[term->axis] * amplitudes[term->velocity];
+                                                  direction[term->axis] *
+                                                  amplitudes[term->velocity];
     }
 }
 
@@ -39,7 +41,8 @@ static void set_stress(const bw_system *system, const double *direction, double 
  * what is left of that quartic. */
 static double complex find_mode(const bw_system *system, double e[2][2], double b, bool slow) {
     const double(*a)[2] = system->mass;
-    const double lead = a[0][0] * a[1][1] - a[0][1] * a[0][1], last = e[0][0] * e[1][1] - e[0][1] * e[0][1];
+    const double lead = a[0][0] * a[1][1] - a[0][1] * a[0][1],
+                 last = e[0][0] * e[1][1] - e[0][1] * e[0][1];
     double complex s = -sqrt(e[0][0] / a[0][0]) * I;
     for (int pass = 0; pass < 100 && system->groups == 2; pass++) {
         const double complex g = a[1][1] + b / s, mass = a[0][0] * g - a[0][1] * a[0][1];
@@ -48,11 +51,13 @@ static double complex find_mode(const bw_system *system, double e[2][2], double 
     }
     if (!slow)
         return s;
-    const double product = last / (lead * creal(s * conj(s))), half = a[0][0] * b / (2 * lead) + creal(s);
+    const double product = last / (lead * creal(s * conj(s))),
+                 half = a[0][0] * b / (2 * lead) + creal(s);
     return -product / (half - csqrt(half * half - product) * (half * half < product ? 1 : -1));
 }
 
-static void set_plane_wave(const bw_system *system, const bw_initial *initial, double complex *amplitudes) {
+static void set_plane_wave(const bw_system *system, const bw_initial *initial,
+                           double complex *amplitudes) {
     const double complex(*c)[BW_STRAINS] = system->medium.stiffness;
     const int w = BW_FLUID_STRAIN, first = system->medium.solid ? 0 : w;
     double e[2][2] = {{creal(c[first][first]), creal(c[0][w])}, {creal(c[w][0]), creal(c[w][w])}};
@@ -72,7 +77,8 @@ static void set_plane_wave(const bw_system *system, const bw_initial *initial, d
     set_stress(system, initial->direction, I / s, amplitudes);
 }
 
-void bw_initial_amplitudes(const bw_system *system, const bw_initial *initial, double complex *amplitudes) {
+void bw_initial_amplitudes(const bw_system *system, const bw_initial *initial,
+                           double complex *amplitudes) {
     memset(amplitudes, 0, BW_MAX_VARIABLES * sizeof *amplitudes);
     for (int c = 0; c < system->components; c++)
         amplitudes[c] = initial->velocity[bw_component_axis(system->medium.motion, c)];

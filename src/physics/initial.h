@@ -11,11 +11,11 @@ typedef enum { BW_PULSE, BW_PLANE_WAVE } bw_initial_kind;
  * there is one. A plane wave has that profile, or else sin(2 pi r / wavelength), and travels. */
 typedef struct {
     bw_initial_kind kind;
-    double position[3];  /* m */
-    double direction[3]; /* of length 1, or 0 */
+    double position[3];       /* m */
+    double direction[3];      /* of length 1, or 0 */
     double width, wavelength; /* m; one of them is 0 */
-    double velocity[3]; /* m/s, by axis: of a pulse, or the amplitude of a plane wave */
-    double pressure;    /* Pa, of a pulse */
+    double velocity[3];       /* m/s, by axis: of a pulse, or the amplitude of a plane wave */
+    double pressure;          /* Pa, of a pulse */
     bw_wave_kind mode;
 } bw_initial;
 
@@ -24,7 +24,8 @@ bool bw_has_mode(const bw_material *material, const bw_initial *initial);
 
 /* The state is the real part of this, times the profile. A plane wave is an exact mode of the
  * system, with its drag; a slow wave that does not travel is the mode that decays least. */
-void bw_initial_amplitudes(const bw_system *system, const bw_initial *initial, double complex *amplitudes);
+void bw_initial_amplitudes(const bw_system *system, const bw_initial *initial,
+                           double complex *amplitudes);
 double complex bw_initial_profile(const bw_initial *initial, const double point[3]);
 
 /* m; the wavelength that a mesh must resolve. */

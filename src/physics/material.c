@@ -44,7 +44,8 @@ bw_material bw_poroelastic_material(const bw_rock *rock, const bw_fluid *fluid) 
     };
 }
 
-bw_material bw_rescaled_material(const bw_material *material, double density, double speed, double time) {
+bw_material bw_rescaled_material(const bw_material *material, double density, double speed,
+                                 double time) {
     bw_material scaled = *material;
     const double modulus = density * speed * speed;
     scaled.density /= density;

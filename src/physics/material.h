@@ -48,7 +48,8 @@ bw_material bw_elastic_material(double density, double vp, double vs);
 bw_material bw_poroelastic_material(const bw_rock *rock, const bw_fluid *fluid);
 
 /* The same material, measured in other units than kg/m3, m/s and s. */
-bw_material bw_rescaled_material(const bw_material *material, double density, double speed, double time);
+bw_material bw_rescaled_material(const bw_material *material, double density, double speed,
+                                 double time);
 
 /* Hz; above it inertia governs the pore flow, below it viscosity. */
 double bw_biot_frequency(const bw_material *material);

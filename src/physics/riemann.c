@@ -2,7 +2,6 @@
 
 #include "physics/waves.h"
 
-
 /* A 2x2 matrix on (u.n, w.n); a tangential part uses the first entry alone. A motion that the
  * medium lacks has a zero row and column. */
 typedef struct {
@@ -52,9 +51,10 @@ typedef struct {
  * t = G^T lambda on both sides and G a continuous, that makes t = K (c_other - c_own), where
  * c = a -+ t / Z is what each side sends and K = G^T (G (1/Z + 1/Z') G^T)^-1 G. */
 static solution exact(pair stiffness, pair own_admittance, pair other_admittance) {
-    solution s = {{{zero}, {blend(-1, stiffness, 0, zero),
-                            blend(1, product(stiffness, own_admittance), -1, identity), stiffness,
-                            product(stiffness, other_admittance)}}};
+    solution s = {
+        {{zero},
+         {blend(-1, stiffness, 0, zero), blend(1, product(stiffness, own_admittance), -1, identity),
+          stiffness, product(stiffness, other_admittance)}}};
     for (int k = 0; k < 4; k++)
         s.change[0][k] = product(own_admittance, s.change[1][k]);
     return s;
@@ -68,7 +68,8 @@ static void store(solution s, bool tangential, bw_riemann *result) {
             if (tangential)
                 result->tangential[row][k] = (k == 3 ? -1 : 1) * s.change[row][k].m[0][0];
             for (int e = 0; e < 4 && !tangential; e++)
-                result->normal[2 * row + e / 2][2 * k + e % 2] = (k == 2 ? -1 : 1) * s.change[row][k].m[e / 2][e % 2];
+                result->normal[2 * row + e / 2][2 * k + e % 2] =
+                    (k == 2 ? -1 : 1) * s.change[row][k].m[e / 2][e % 2];
         }
 }
 
@@ -110,7 +111,8 @@ bw_riemann bw_riemann_lax_friedrichs(const bw_medium *medium, double speed) {
         const int w = BW_FLUID_STRAIN;
         const pair normal = {{{creal(c[0][0]), creal(c[0][w])}, {creal(c[w][0]), creal(c[w][w])}}};
         const pair z = impedance_of(medium, tangential);
-        const pair compliance = inverse(tangential ? (pair){{{creal(c[3][3]), 0}, {0, 0}}} : normal);
+        const pair compliance =
+            inverse(tangential ? (pair){{{creal(c[3][3]), 0}, {0, 0}}} : normal);
         const pair mass = product(z, product(compliance, z));
         solution s;
         for (int side = 0; side < 2; side++) {

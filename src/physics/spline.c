@@ -51,7 +51,8 @@ double bw_spline_value(const bw_spline *spline, double t, double *slope) {
     const double place = fmax(0, fmin(spline->count - 1, (t - spline->start) / spline->interval));
     const bw_index k = (bw_index)fmin(place, spline->count - 2);
     const double x = place - k, *y = spline->value + k, *m = spline->slope + k;
-    const double square = 3 * (y[1] - y[0]) - 2 * m[0] - m[1], cube = m[0] + m[1] - 2 * (y[1] - y[0]);
+    const double square = 3 * (y[1] - y[0]) - 2 * m[0] - m[1],
+                 cube = m[0] + m[1] - 2 * (y[1] - y[0]);
     *slope = (m[0] + x * (2 * square + 3 * x * cube)) / spline->interval;
     return y[0] + x * (m[0] + x * (square + x * cube));
 }
@@ -63,7 +64,8 @@ double complex bw_spline_spectrum(const bw_spline *spline, double complex s) {
     const double complex step = cexp(-s * spline->interval);
     double complex sum = spline->value[0] * cexp(-s * spline->start);
     for (int g = 0; g < BW_COUNT(points); g++) {
-        double complex factor = weights[g] * spline->interval * cexp(-s * (spline->start + points[g] * spline->interval));
+        double complex factor = weights[g] * spline->interval *
+                                cexp(-s * (spline->start + points[g] * spline->interval));
         for (bw_index k = 0; k + 1 < spline->count; k++, factor *= step) {
             double slope;
             bw_spline_value(spline, spline->start + (k + points[g]) * spline->interval, &slope);

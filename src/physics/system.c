@@ -21,7 +21,8 @@ static void set_stiffness(bw_system *system) {
     bw_pressure_row(&system->medium, pressure);
     for (int k = 0; k < system->stresses; k++) {
         for (int l = 0; l < system->stresses; l++)
-            system->stiffness[k][l] = creal(system->medium.stiffness[system->strain_of[k]][system->strain_of[l]]);
+            system->stiffness[k][l] =
+                creal(system->medium.stiffness[system->strain_of[k]][system->strain_of[l]]);
         system->compliance[k][k] = 1;
     }
     memcpy(copy, system->stiffness, sizeof copy);
@@ -37,7 +38,8 @@ static void set_mass(bw_system *system, const bw_material *material) {
         system->inverse_mass[0][0] = 1 / material->density;
         return;
     }
-    const double rho = material->density, rho_f = material->fluid_density, g = material->fluid_inertia;
+    const double rho = material->density, rho_f = material->fluid_density,
+                 g = material->fluid_inertia;
     const double determinant = rho * g - rho_f * rho_f;
     const double mass[2][2] = {{rho, rho_f}, {rho_f, g}};
     for (int i = 0; i < 2; i++)
@@ -69,7 +71,8 @@ bw_system bw_system_of(const bw_material *material, bw_motion motion) {
     bw_plane_waves(&ideal, 1, waves);
     system.speed = waves[motion.anti_plane ? BW_SHEAR : BW_FAST_P].speed;
     const double shear = waves[BW_SHEAR].speed / system.speed;
-    system.sideways = fmax(fmax(shear, 1 - 2 * shear * shear), waves[BW_SLOW_P].speed / system.speed);
+    system.sideways =
+        fmax(fmax(shear, 1 - 2 * shear * shear), waves[BW_SLOW_P].speed / system.speed);
     return system;
 }
 
@@ -80,16 +83,19 @@ void bw_energy_form(const bw_system *system, double *form) {
             if (i >= first && j >= first)
                 *form++ = system->compliance[i - first][j - first] / 2;
             else
-                *form++ = i < first && j < first && i % n == j % n ? system->mass[i / n][j / n] / 2 : 0;
+                *form++ =
+                    i < first && j < first && i % n == j % n ? system->mass[i / n][j / n] / 2 : 0;
 }
 
 void bw_source_strengths(const bw_system *system, const bw_source *source, double *strengths) {
     for (int i = 0; i < system->velocities; i++)
-        strengths[i] = i < system->components ? source->force[bw_component_axis(system->medium.motion, i)] : 0;
+        strengths[i] =
+            i < system->components ? source->force[bw_component_axis(system->medium.motion, i)] : 0;
     for (int k = 0; k < system->stresses; k++) {
         const int strain = system->strain_of[k];
-        strengths[system->velocities + k] =
-            strain != BW_FLUID_STRAIN ? -source->moment[strain] : system->medium.solid ? 0 : -source->moment[0];
+        strengths[system->velocities + k] = strain != BW_FLUID_STRAIN ? -source->moment[strain]
+                                            : system->medium.solid    ? 0
+                                                                      : -source->moment[0];
     }
 }
 

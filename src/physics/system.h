@@ -10,7 +10,11 @@
 #include "physics/medium.h"
 #include "physics/source.h"
 
-enum { BW_MAX_VELOCITIES = 6, BW_MAX_VARIABLES = BW_MAX_VELOCITIES + BW_STRAINS, BW_MAX_TERMS = 12 };
+enum {
+    BW_MAX_VELOCITIES = 6,
+    BW_MAX_VARIABLES = BW_MAX_VELOCITIES + BW_STRAINS,
+    BW_MAX_TERMS = 12
+};
 
 /* The derivative of this velocity along the axis adds to the strain; and so that of the stress adds
  * to the force on the velocity. */
@@ -24,7 +28,7 @@ typedef struct {
     int strain_of[BW_STRAINS]; /* the place of each stress in medium.h's order */
     bw_term terms[BW_MAX_TERMS];
     double stiffness[BW_STRAINS][BW_STRAINS], compliance[BW_STRAINS][BW_STRAINS];
-    double pressure[BW_STRAINS]; /* the recorded pressure is this . s */
+    double pressure[BW_STRAINS];           /* the recorded pressure is this . s */
     double mass[2][2], inverse_mass[2][2]; /* between groups */
     /* mass^-1 drag is `relaxation` times this projector, onto flow that carries no momentum. */
     double relaxing[2][2];

@@ -50,9 +50,12 @@ double bw_wavelet_peak(const bw_wavelet *wavelet) {
     return wavelet->kind == BW_SAMPLED ? wavelet->spline->peak : 1;
 }
 
-bool bw_wavelet_is_step(const bw_wavelet *wavelet) {
-    const double last = bw_wavelet_value(wavelet, bw_wavelet_end(wavelet), NULL);
-    return fabs(last) > 0.01 * bw_wavelet_peak(wavelet);
+bool bw_wavelet_has_mean(const bw_wavelet *wavelet) {
+    bw_wavelet at_once = *wavelet;
+    at_once.delay -= bw_wavelet_start(wavelet);
+    const double length = bw_wavelet_end(&at_once);
+    return cabs(bw_wavelet_spectrum(&at_once, 0.01 / length)) >
+           3e-3 * bw_wavelet_peak(wavelet) * length;
 }
 
 /* The far-field velocity of a moment is the wavelet's second derivative. With y = omega width, its

@@ -34,8 +34,8 @@ double complex bw_wavelet_spectrum(const bw_wavelet *wavelet, double complex s);
 /* The largest |s(t)|. */
 double bw_wavelet_peak(const bw_wavelet *wavelet);
 
-/* Whether it ends at another value than 0. */
-bool bw_wavelet_is_step(const bw_wavelet *wavelet);
+/* Whether it has a mean, like a step or a Gaussian, and so leaves a lasting displacement. */
+bool bw_wavelet_has_mean(const bw_wavelet *wavelet);
 
 /* s; before the start and after the end, the wavelet is constant to 2e-5 of its peak. */
 double bw_wavelet_start(const bw_wavelet *wavelet);

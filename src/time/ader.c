@@ -7,9 +7,10 @@
  * which are moments of v in time, and gains two orders. Early rounds need only the low moments, and
  * the last only those that the results depend on.
  *
- * The prediction ignores the faces, which is right while the jumps on them are small. Around a point
- * source they are not, and ignoring them would shift the source in time by up to half a step. So
- * there a prelude finds the fluxes of the step's start, and the prediction holds them constant. */
+ * The prediction ignores the faces, which is right while the jumps on them are small. Around a
+ * point source they are not, and ignoring them would shift the source in time by up to half a step.
+ * So there a prelude finds the fluxes of the step's start, and the prediction holds them constant.
+ */
 #include "base/dense.h"
 #include "time/builder.h"
 #include "time/scheme.h"
@@ -118,8 +119,8 @@ static int track_array(const predictor *p, int track) {
 
 /* A moment of one group's velocity: its row on the initial velocities, the first forces and the
  * tracks' forces, and its weights on a force source. */
-static void moment_of_velocity(const predictor *p, const tracks *known, const double *moment, int group,
-                               double *row, double *source) {
+static void moment_of_velocity(const predictor *p, const tracks *known, const double *moment,
+                               int group, double *row, double *source) {
     const bw_system *system = &p->builder.family->system;
     const int groups = system->groups;
     memset(row, 0, BW_MAX_OPERANDS * sizeof *row);
@@ -130,7 +131,8 @@ static void moment_of_velocity(const predictor *p, const tracks *known, const do
         pull_back(by, moment, of_force);
         pull_back(&p->free, of_force, of_track);
         for (int h = 0; h < groups; h++) {
-            const double share = dragged ? system->relaxing[group][h] : (group == h) - system->relaxing[group][h];
+            const double share =
+                dragged ? system->relaxing[group][h] : (group == h) - system->relaxing[group][h];
             row[h] += share * dot(moment, by->start);
             for (int g = 0; g < groups; g++) {
                 const double gain = share * system->inverse_mass[h][g] * p->step;
@@ -145,7 +147,8 @@ static void moment_of_velocity(const predictor *p, const tracks *known, const do
 }
 
 /* Puts each wanted moment of the velocities in the set of arrays that `targets` names. */
-static void solve_in_time(predictor *p, const tracks *known, const tracks *wanted, const int *targets) {
+static void solve_in_time(predictor *p, const tracks *known, const tracks *wanted,
+                          const int *targets) {
     const bw_system *system = &p->builder.family->system;
     const int groups = system->groups, outs = wanted->count * groups;
     double rows[2 * MOST_TRACKS][BW_MAX_OPERANDS], sources[2 * MOST_TRACKS][K];
@@ -155,7 +158,10 @@ static void solve_in_time(predictor *p, const tracks *known, const tracks *wante
         int in[BW_MAX_OPERANDS], out[BW_MAX_OPERANDS];
         for (int i = 0; i < (2 + known->count) * groups; i++) {
             const int set = i / groups;
-            in[i] = (set == 0 ? 0 : set == 1 ? p->first_force : track_array(p, set - 2)) + i % groups * system->components + c;
+            in[i] = (set == 0   ? 0
+                     : set == 1 ? p->first_force
+                                : track_array(p, set - 2)) +
+                    i % groups * system->components + c;
         }
         for (int o = 0; o < outs; o++)
             out[o] = targets[o / groups] + o % groups * system->components + c;
@@ -169,11 +175,15 @@ static void solve_in_time(predictor *p, const tracks *known, const tracks *wante
 static void push_track(predictor *p, const tracks *set, int track, int stresses) {
     const bw_system *system = &p->builder.family->system;
     const bw_family *family = p->builder.family;
-    const bw_stress_terms terms = {.base = BW_NONE, .strains = family->near_source ? family->evolved + system->velocities : BW_NONE,
-                                   .factor = 1, .share = set->moment[track][0]};
+    const bw_stress_terms terms = {
+        .base = BW_NONE,
+        .strains = family->near_source ? family->evolved + system->velocities : BW_NONE,
+        .factor = 1,
+        .share = set->moment[track][0]};
     bw_set_stress(&p->builder, track_array(p, track), terms, stresses);
     for (int k = 0; k < system->stresses; k++)
-        bw_inject_source(&p->builder, stresses + k, system->velocities + k, true, set->moment[track], p->terms);
+        bw_inject_source(&p->builder, stresses + k, system->velocities + k, true,
+                         set->moment[track], p->terms);
     bw_clear_arrays(&p->builder, track_array(p, track), system->velocities);
     bw_add_force(&p->builder, stresses, track_array(p, track));
 }
@@ -201,7 +211,8 @@ static void build_predictor(predictor *p) {
     bw_builder *builder = &p->builder;
     const bw_family *family = builder->family;
     const bw_system *system = &family->system;
-    const int last = (family->operators->reference.basis.degree - 1) / 2, variables = bw_variables(system);
+    const int last = (family->operators->reference.basis.degree - 1) / 2,
+              variables = bw_variables(system);
     const int stresses = bw_new_arrays(builder, system->stresses);
     int targets[MOST_TRACKS], most = 0;
     for (int round = 0; round <= last; round++)
@@ -212,7 +223,8 @@ static void build_predictor(predictor *p) {
         targets[track] = track_array(p, track);
 
     if (family->near_source)
-        bw_add_arrays(builder, system->velocities, p->first_force, p->first_force, 1, family->evolved);
+        bw_add_arrays(builder, system->velocities, p->first_force, p->first_force, 1,
+                      family->evolved);
     bw_add_force(builder, system->velocities, p->first_force);
     tracks known = {0}, results = {2, {{1}}};
     for (int round = 0; round <= last; round++) {
@@ -228,14 +240,17 @@ static void build_predictor(predictor *p) {
     solve_in_time(p, &known, &results, (int[]){mean_velocity, 0});
     bw_send_traces(builder, mean_velocity, mean_stress);
 
-    const bw_stress_terms gain = {.base = system->velocities, .strains = BW_NONE, .work = stresses, .factor = p->step};
+    const bw_stress_terms gain = {
+        .base = system->velocities, .strains = BW_NONE, .work = stresses, .factor = p->step};
     bw_set_stress(builder, mean_velocity, gain, system->velocities);
     for (int k = system->velocities; k < variables; k++)
         bw_inject_source(builder, k, k, true, &p->step, 1);
-    bw_add_arrays(builder, family->evolved - variables, variables, variables, p->step, mean_velocity);
+    bw_add_arrays(builder, family->evolved - variables, variables, variables, p->step,
+                  mean_velocity);
 }
 
-static bw_status build(bw_context *context, const bw_time_kernel *kernel, double step, bw_family *family) {
+static bw_status build(bw_context *context, const bw_time_kernel *kernel, double step,
+                       bw_family *family) {
     const int terms = family->operators->reference.basis.degree + 2;
     predictor p = {.builder = bw_start_program(context, kernel, family, &family->stages[0].before),
                    .terms = terms,
@@ -245,7 +260,9 @@ static bw_status build(bw_context *context, const bw_time_kernel *kernel, double
     build_predictor(&p);
     bw_builder builder = bw_start_program(context, kernel, family, &family->stages[0].after);
     const int velocities = family->system.velocities;
-    const bw_update update = {.rates = bw_new_arrays(&builder, bw_variables(&family->system)), .increments = BW_NONE, .step = step};
+    const bw_update update = {.rates = bw_new_arrays(&builder, bw_variables(&family->system)),
+                              .increments = BW_NONE,
+                              .step = step};
     bw_receive_fluxes(&builder, update.rates);
     if (family->near_source)
         bw_add_arrays(&builder, velocities, update.rates, update.rates, -1, family->evolved);
@@ -259,7 +276,8 @@ static bw_status build(bw_context *context, const bw_time_kernel *kernel, double
     return context->status;
 }
 
-static void expand(const bw_wavelet *wavelet, int degree, int stage, double t, double step, bw_injection *terms) {
+static void expand(const bw_wavelet *wavelet, int degree, int stage, double t, double step,
+                   bw_injection *terms) {
     (void)stage;
     const int count = degree + 2;
     double points[K], weights[K], legendre[K], slope;

@@ -6,7 +6,8 @@
 
 enum { WHOLE = 0xff };
 
-bw_builder bw_start_program(bw_context *context, const bw_time_kernel *kernel, const bw_family *family, bw_program *program) {
+bw_builder bw_start_program(bw_context *context, const bw_time_kernel *kernel,
+                            const bw_family *family, bw_program *program) {
     bw_builder builder = {context, kernel, family, program, {0}};
     *program = (bw_program){0};
     memset(builder.written, WHOLE, (size_t)family->frame.stored);
@@ -24,7 +25,8 @@ void bw_clear_arrays(bw_builder *builder, int first, int count) {
 
 static void append(bw_builder *builder, const bw_instruction *step) {
     bw_program *program = builder->program;
-    bw_instruction *grown = bw_grow(builder->context, program->instructions, (size_t)program->count, sizeof *step);
+    bw_instruction *grown =
+        bw_grow(builder->context, program->instructions, (size_t)program->count, sizeof *step);
     if (!grown)
         return;
     program->instructions = grown;
@@ -44,22 +46,27 @@ void bw_mix_arrays(bw_builder *builder, int ins, const int *in, int outs, const 
             step.in[step.ins++] = in[i];
         }
     }
-    void *stored = bw_allocate(builder->context, (size_t)outs * (size_t)step.ins, builder->kernel->real_size);
+    void *stored =
+        bw_allocate(builder->context, (size_t)outs * (size_t)step.ins, builder->kernel->real_size);
     for (int o = 0; o < outs && stored; o++) {
         for (int i = 0; i < step.ins; i++)
-            bw_set_real(builder->kernel, stored, (size_t)o * (size_t)step.ins + (size_t)i, coefficients[o][kept[i]]);
+            bw_set_real(builder->kernel, stored, (size_t)o * (size_t)step.ins + (size_t)i,
+                        coefficients[o][kept[i]]);
         builder->written[step.out[o] = out[o]] = WHOLE;
     }
     step.coefficients = stored;
     append(builder, &step);
 }
 
-void bw_add_arrays(bw_builder *builder, int count, int target, int first, double factor, int second) {
+void bw_add_arrays(bw_builder *builder, int count, int target, int first, double factor,
+                   int second) {
     for (int k = 0; k < count; k++)
-        bw_mix_arrays(builder, 2, (int[]){first + k, second + k}, 1, (int[]){target + k}, (double[][BW_MAX_OPERANDS]){{1, factor}});
+        bw_mix_arrays(builder, 2, (int[]){first + k, second + k}, 1, (int[]){target + k},
+                      (double[][BW_MAX_OPERANDS]){{1, factor}});
 }
 
-void bw_inject_source(bw_builder *builder, int array, int variable, bool slope, const double *weights, int terms) {
+void bw_inject_source(bw_builder *builder, int array, int variable, bool slope,
+                      const double *weights, int terms) {
     bw_instruction step = {.kind = BW_INJECT, .out = {array}, .variable = variable, .slope = slope};
     memcpy(step.weights, weights, (size_t)terms * sizeof *weights);
     if (builder->family->near_source)
@@ -86,24 +93,28 @@ static bool goes_with(route a, route b, bool by_output) {
 }
 
 /* One application serves the routes that share an input, or those that share an output. Geometry
- * that varies must be applied where it is known: at the nodes after a derivative, and on the faces. */
+ * that varies must be applied where it is known: at the nodes after a derivative, and on the faces.
+ */
 static bool groups_by_output(const bw_family *family, bw_operator_kind kind, const routes *left) {
     int balance = 0;
     for (int k = 0; k < left->count; k++)
-        balance += goes_with(left->route[0], left->route[k], true) - goes_with(left->route[0], left->route[k], false);
+        balance += goes_with(left->route[0], left->route[k], true) -
+                   goes_with(left->route[0], left->route[k], false);
     return family->form == BW_CURVED ? kind == BW_LIFT : balance > 0;
 }
 
-static void apply_first_group(bw_builder *builder, bw_operator_kind kind, int direction, routes *left) {
+static void apply_first_group(bw_builder *builder, bw_operator_kind kind, int direction,
+                              routes *left) {
     const bw_family *family = builder->family;
     const route first = left->route[0];
     const bool by_output = groups_by_output(family, kind, left), directed = first.axis != BW_NONE;
     const bool unit_normal = family->form == BW_BOX && kind != BW_DERIVATIVE;
     const int bit = kind == BW_TRACE ? 1 << direction : WHOLE;
-    bw_instruction step = {.kind = BW_APPLY,
-                           .op = &family->operators->operators[kind + (directed && kind != BW_DERIVATIVE)][direction],
-                           .weights_inputs = by_output,
-                           .varying = directed && family->form == BW_CURVED};
+    bw_instruction step = {
+        .kind = BW_APPLY,
+        .op = &family->operators->operators[kind + (directed && kind != BW_DERIVATIVE)][direction],
+        .weights_inputs = by_output,
+        .varying = directed && family->form == BW_CURVED};
     int count = 0, kept = 0;
     for (int k = 0; k < left->count; k++) {
         const route r = left->route[k];
@@ -117,8 +128,9 @@ static void apply_first_group(bw_builder *builder, bw_operator_kind kind, int di
         step.adds[count] = builder->written[r.out] & bit;
         builder->written[r.out] |= bit;
         step.geometry[count++] = !directed || unit_normal ? BW_NONE
-                                 : kind == BW_DERIVATIVE  ? bw_gradient_entry(family, direction, r.axis)
-                                                          : bw_normal_entry(family, direction, r.axis);
+                                 : kind == BW_DERIVATIVE
+                                     ? bw_gradient_entry(family, direction, r.axis)
+                                     : bw_normal_entry(family, direction, r.axis);
     }
     left->count = kept;
     step.ins = by_output ? count : 1;
@@ -129,7 +141,8 @@ static void apply_first_group(bw_builder *builder, bw_operator_kind kind, int di
 /* `kind` is an unsigned one. */
 static void apply_routes(bw_builder *builder, bw_operator_kind kind, const routes *all) {
     const bw_family *family = builder->family;
-    const int directions = kind == BW_DERIVATIVE ? family->system.medium.motion.dimension : family->operators->face_directions;
+    const int directions = kind == BW_DERIVATIVE ? family->system.medium.motion.dimension
+                                                 : family->operators->face_directions;
     routes left[BW_MAX_FACES] = {0};
     for (int d = 0; d < directions; d++)
         for (int k = 0; k < all->count; k++)
@@ -151,11 +164,13 @@ void bw_add_force(bw_builder *builder, int stresses, int forces) {
 }
 
 /* Strain k, times factors[k], adds to the array targets[k]. */
-static void route_strain(bw_builder *builder, int velocities, const int *targets, const double *factors) {
+static void route_strain(bw_builder *builder, int velocities, const int *targets,
+                         const double *factors) {
     const bw_system *system = &builder->family->system;
     routes list = {0};
     for (const bw_term *term = system->terms; term < system->terms + system->term_count; term++)
-        add_route(&list, velocities + term->velocity, targets[term->stress], term->axis, factors[term->stress]);
+        add_route(&list, velocities + term->velocity, targets[term->stress], term->axis,
+                  factors[term->stress]);
     apply_routes(builder, BW_DERIVATIVE, &list);
 }
 
@@ -176,7 +191,9 @@ static int coupled_stresses(const bw_system *system, int first, int *members) {
     in[first] = true;
     for (int pass = 0; pass < system->stresses; pass++)
         for (int k = 0; k < system->stresses * system->stresses; k++)
-            in[k / system->stresses] |= in[k % system->stresses] && system->stiffness[k / system->stresses][k % system->stresses] != 0;
+            in[k / system->stresses] |=
+                in[k % system->stresses] &&
+                system->stiffness[k / system->stresses][k % system->stresses] != 0;
     int count = 0;
     for (int k = 0; k < system->stresses; k++)
         if (in[k])
@@ -197,8 +214,9 @@ void bw_set_stress(bw_builder *builder, int velocities, bw_stress_terms terms, i
         factors[k] = alone ? terms.factor * system->stiffness[k][k] : 1;
         targets[k] = (alone ? stresses : work) + k;
         if (terms.strains != BW_NONE || (base != BW_NONE && base != targets[k]))
-            bw_mix_arrays(builder, 2, (int[]){base, terms.strains == BW_NONE ? BW_NONE : terms.strains + k}, 1, &targets[k],
-                          (double[][BW_MAX_OPERANDS]){{1, terms.share * factors[k]}});
+            bw_mix_arrays(builder, 2,
+                          (int[]){base, terms.strains == BW_NONE ? BW_NONE : terms.strains + k}, 1,
+                          &targets[k], (double[][BW_MAX_OPERANDS]){{1, terms.share * factors[k]}});
     }
     route_strain(builder, velocities, targets, factors);
     for (int k = 0; k < system->stresses; k++) {
@@ -220,13 +238,15 @@ void bw_set_stress(bw_builder *builder, int velocities, bw_stress_terms terms, i
 
 /* A solid's velocity and a fluid's pressure go to the faces as they are; its stress and the fluid's
  * velocity go along the normal. The lift is the transpose. */
-static routes face_routes(const bw_family *family, int velocities, int stresses, int faces, bool lift) {
+static routes face_routes(const bw_family *family, int velocities, int stresses, int faces,
+                          bool lift) {
     const bw_system *system = &family->system;
     const bw_record_layout record = family->frame.record;
     routes list = {0};
     for (const bw_term *term = system->terms; term < system->terms + system->term_count; term++) {
         const bool fluid = system->strain_of[term->stress] == BW_FLUID_STRAIN;
-        const int a = faces + (fluid ? record.components : term->velocity), t = a + record.width / 2;
+        const int a = faces + (fluid ? record.components : term->velocity),
+                  t = a + record.width / 2;
         const int velocity = velocities + term->velocity, stress = stresses + term->stress;
         if (term->axis == 0 && lift)
             add_route(&list, fluid ? a : t, fluid ? stress : velocity, BW_NONE, 1);
@@ -262,10 +282,13 @@ void bw_receive_fluxes(bw_builder *builder, int rates) {
     apply_routes(builder, BW_LIFT, &list);
     for (int k = 0; k < bw_variables(&family->system) && family->form == BW_CURVED; k++)
         if (builder->written[rates + k])
-            append(builder, &(bw_instruction){.kind = BW_SCALE, .out = {rates + k}, .geometry = {bw_jacobian_entry(family)}});
+            append(builder, &(bw_instruction){.kind = BW_SCALE,
+                                              .out = {rates + k},
+                                              .geometry = {bw_jacobian_entry(family)}});
 }
 
-/* For variables whose rate is `gain` times their forces or strains, less `loss` times themselves. */
+/* For variables whose rate is `gain` times their forces or strains, less `loss` times themselves.
+ */
 static void update_block(bw_builder *builder, bw_update update, int count, const int *variables,
                          double gain[][BW_STRAINS], double loss[][BW_STRAINS]) {
     const bool staged = update.increments != BW_NONE;
@@ -296,7 +319,8 @@ void bw_update_velocities(bw_builder *builder, bw_update update) {
         loss[k / 2][k % 2] = system->relaxation * system->relaxing[k / 2][k % 2];
     }
     for (int c = 0; c < system->components; c++)
-        update_block(builder, update, system->groups, (int[]){c, system->components + c}, gain, loss);
+        update_block(builder, update, system->groups, (int[]){c, system->components + c}, gain,
+                     loss);
 }
 
 void bw_update_stresses(bw_builder *builder, bw_update update) {

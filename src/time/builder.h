@@ -15,9 +15,11 @@ typedef struct {
     uint8_t written[BW_MAX_SLOTS]; /* a bit per direction of faces */
 } bw_builder;
 
-bw_builder bw_start_program(bw_context *context, const bw_time_kernel *kernel, const bw_family *family, bw_program *program);
+bw_builder bw_start_program(bw_context *context, const bw_time_kernel *kernel,
+                            const bw_family *family, bw_program *program);
 
-/* The first of `count` new scratch arrays. A set of velocities or stresses is named by its first. */
+/* The first of `count` new scratch arrays. A set of velocities or stresses is named by its first.
+ */
 int bw_new_arrays(bw_builder *builder, int count);
 void bw_clear_arrays(bw_builder *builder, int first, int count);
 
@@ -25,7 +27,8 @@ void bw_mix_arrays(bw_builder *builder, int ins, const int *in, int outs, const 
                    double coefficients[][BW_MAX_OPERANDS]);
 
 /* `weights` has an entry for each term in time. */
-void bw_inject_source(bw_builder *builder, int array, int variable, bool slope, const double *weights, int terms);
+void bw_inject_source(bw_builder *builder, int array, int variable, bool slope,
+                      const double *weights, int terms);
 
 /* These add to their last argument. */
 void bw_add_force(bw_builder *builder, int stresses, int forces);
@@ -46,10 +49,11 @@ void bw_send_traces(bw_builder *builder, int velocities, int stresses);
 void bw_receive_fluxes(bw_builder *builder, int rates);
 
 /* target = first + factor second, for `count` arrays each. */
-void bw_add_arrays(bw_builder *builder, int count, int target, int first, double factor, int second);
+void bw_add_arrays(bw_builder *builder, int count, int target, int first, double factor,
+                   int second);
 
-/* increment = keep increment + step rate; state += advance increment. The rate is that of the forces
- * and strains from `rates` on. With no increments (BW_NONE), the state gains step rate. */
+/* increment = keep increment + step rate; state += advance increment. The rate is that of the
+ * forces and strains from `rates` on. With no increments (BW_NONE), the state gains step rate. */
 typedef struct {
     int rates, increments;
     double keep, step, advance;

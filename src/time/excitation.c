@@ -14,7 +14,8 @@ static double unit_of(const bw_grid *grid, const bw_system *system, int variable
 }
 
 static bool applies_to(const bw_model *model, const bw_case_initial *entry, int material) {
-    return model->material_cells[material] > 0 && (entry->material == BW_ANY_MATERIAL || entry->material == material);
+    return model->material_cells[material] > 0 &&
+           (entry->material == BW_ANY_MATERIAL || entry->material == material);
 }
 
 /* The polynomial that has the same moments in the cell as a point, in 1/m^dimension. */
@@ -51,12 +52,15 @@ static double expected_velocity(const bw_model *model, int degree) {
             const bw_location *at = &model->location[k];
             if (at->material != m || at->rank != model->team->rank)
                 continue;
-            const double density = pow(degree + 1, input->motion.dimension) / bw_measure_cell(&model->mesh, at->cell, NULL);
-            const double crossing = bw_cell_size(&model->mesh, at->cell) / system.speed / system.mass[0][0];
+            const double density = pow(degree + 1, input->motion.dimension) /
+                                   bw_measure_cell(&model->mesh, at->cell, NULL);
+            const double crossing =
+                bw_cell_size(&model->mesh, at->cell) / system.speed / system.mass[0][0];
             bw_source_strengths(&system, &input->sources[k].source, strengths);
             for (int v = 0; v < bw_variables(&system); v++)
-                largest = fmax(largest, as_velocity(&system, v, strengths[v]) * (v < system.velocities ? crossing : 1) *
-                                            density * bw_wavelet_peak(&input->sources[k].source.wavelet));
+                largest = fmax(largest, as_velocity(&system, v, strengths[v]) *
+                                            (v < system.velocities ? crossing : 1) * density *
+                                            bw_wavelet_peak(&input->sources[k].source.wavelet));
         }
     }
     largest = bw_max_of(model->team, largest);
@@ -71,9 +75,13 @@ static bw_status place_source(bw_grid *grid, int number, bw_injection *injection
     BW_TRY(spread_point(grid, at, &injection->delta));
     bw_source_strengths(system, source, injection->strength);
     for (int v = 0; v < bw_variables(system); v++) {
-        injection->strength[v] /= unit_of(grid, system, v) * (v < system->velocities ? grid->units.density / grid->units.time : 1);
+        injection->strength[v] /=
+            unit_of(grid, system, v) *
+            (v < system->velocities ? grid->units.density / grid->units.time : 1);
         if (v >= system->velocities)
-            bw_add_to_array(grid, at->cell, v, injection->strength[v] * bw_wavelet_value(&source->wavelet, 0, NULL), injection->delta);
+            bw_add_to_array(grid, at->cell, v,
+                            injection->strength[v] * bw_wavelet_value(&source->wavelet, 0, NULL),
+                            injection->delta);
     }
     return BW_OK;
 }
@@ -84,7 +92,8 @@ static bw_status place_sources(bw_grid *grid, bw_excitation *excitation) {
         for (int k = 0; k < model->input->source_count; k++) {
             if (model->location[k].rank != model->team->rank)
                 continue;
-            bw_batch *batch = &grid->batches[grid->place_of[model->location[k].cell] / grid->kernel->lanes];
+            bw_batch *batch =
+                &grid->batches[grid->place_of[model->location[k].cell] / grid->kernel->lanes];
             const bw_index place = batch->first_injection + batch->injection_count++;
             if (placing) {
                 excitation->wavelets[place] = &model->input->sources[k].source.wavelet;
@@ -104,8 +113,9 @@ static bw_status place_sources(bw_grid *grid, bw_excitation *excitation) {
     return BW_OK;
 }
 
-static void project_profile(const bw_mesh *mesh, bw_index cell, const bw_reference *r, const double *projection,
-                            const bw_initial *initial, double parts[2][BW_MAX_BASIS]) {
+static void project_profile(const bw_mesh *mesh, bw_index cell, const bw_reference *r,
+                            const double *projection, const bw_initial *initial,
+                            double parts[2][BW_MAX_BASIS]) {
     for (int k = 0; k < r->size; k++)
         parts[0][k] = parts[1][k] = 0;
     for (int q = 0; q < r->point_count; q++) {
@@ -122,7 +132,8 @@ static void project_profile(const bw_mesh *mesh, bw_index cell, const bw_referen
 static bw_status add_initial(bw_grid *grid, const bw_family *family, const bw_case_initial *entry) {
     const bw_model *model = grid->model;
     const bw_reference *r = &family->operators->reference;
-    const bw_system system = bw_system_of(&model->input->materials[family->material].material, model->input->motion);
+    const bw_system system =
+        bw_system_of(&model->input->materials[family->material].material, model->input->motion);
     double complex amplitudes[BW_MAX_VARIABLES];
     double *projection, parts[2][BW_MAX_BASIS];
     BW_NEW(model->team->context, projection, r->size * r->point_count);
@@ -133,8 +144,10 @@ static bw_status add_initial(bw_grid *grid, const bw_family *family, const bw_ca
             continue;
         project_profile(&model->mesh, cell, r, projection, &entry->initial, parts);
         for (int v = 0; v < bw_variables(&system); v++) {
-            bw_add_to_array(grid, cell, v, creal(amplitudes[v]) / unit_of(grid, &system, v), parts[0]);
-            bw_add_to_array(grid, cell, v, -cimag(amplitudes[v]) / unit_of(grid, &system, v), parts[1]);
+            bw_add_to_array(grid, cell, v, creal(amplitudes[v]) / unit_of(grid, &system, v),
+                            parts[0]);
+            bw_add_to_array(grid, cell, v, -cimag(amplitudes[v]) / unit_of(grid, &system, v),
+                            parts[1]);
         }
     }
     bw_free(model->team->context, projection);
@@ -152,10 +165,12 @@ bw_status bw_excite(bw_grid *grid, bw_excitation *excitation) {
     return place_sources(grid, excitation);
 }
 
-void bw_excitation_at(const bw_grid *grid, bw_excitation *excitation, int stage, double t, double step) {
+void bw_excitation_at(const bw_grid *grid, bw_excitation *excitation, int stage, double t,
+                      double step) {
     for (bw_index k = 0; k < excitation->count; k++) {
         bw_injection *terms = &excitation->injections[k];
-        grid->scheme->expand(excitation->wavelets[k], grid->model->input->solver.degree, stage, t, step, terms);
+        grid->scheme->expand(excitation->wavelets[k], grid->model->input->solver.degree, stage, t,
+                             step, terms);
         for (int n = 0; n < BW_MAX_TIME_TERMS; n++)
             terms->slope[n] *= grid->units.time;
     }

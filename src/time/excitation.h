@@ -15,6 +15,7 @@ typedef struct {
 bw_status bw_excite(bw_grid *grid, bw_excitation *excitation);
 
 /* Sets every source's terms in time for one stage of the step from t, in seconds. */
-void bw_excitation_at(const bw_grid *grid, bw_excitation *excitation, int stage, double t, double step);
+void bw_excitation_at(const bw_grid *grid, bw_excitation *excitation, int stage, double t,
+                      double step);
 
 #endif

@@ -26,7 +26,8 @@ typedef struct {
     int evolved;      /* variables and displacements */
     bw_frame frame;
     bw_stage_programs stages[BW_MAX_STAGES];
-    bw_stage_programs prelude; /* its `after` is for cells near a source, its `before` for theirs and their neighbours' records */
+    bw_stage_programs prelude; /* its `after` is for cells near a source, its `before` for theirs
+                                  and their neighbours' records */
 } bw_family;
 
 /* The geometry of a batch: each d(reference axis a)/d(x_j); the inverse of the Jacobian; then for
@@ -45,12 +46,14 @@ static inline int bw_jacobian_entry(const bw_family *family) {
 static inline int bw_normal_entry(const bw_family *family, int direction, int j) {
     const int dimension = family->system.medium.motion.dimension;
     const int first = bw_gradient_entry(family, dimension, 1);
-    return family->form == BW_CURVED ? first + (j + 1) * family->frame.faces * family->frame.face_size
-                                     : first + direction * (dimension + 1) + j + 1;
+    return family->form == BW_CURVED
+               ? first + (j + 1) * family->frame.faces * family->frame.face_size
+               : first + direction * (dimension + 1) + j + 1;
 }
 
 static inline int bw_geometry_size(const bw_family *family) {
-    return bw_normal_entry(family, family->operators->face_directions - 1, family->system.medium.motion.dimension);
+    return bw_normal_entry(family, family->operators->face_directions - 1,
+                           family->system.medium.motion.dimension);
 }
 
 #endif

@@ -23,9 +23,9 @@ typedef struct {
     bw_stepper stepper;
     bw_recorder recorder;
     bw_progress progress;
-    double step;               /* s; the longest that is taken */
-    int64_t planned, taken;    /* steps */
-    double time, sound_time;   /* s; the second is when the state was last seen to be sound */
+    double step;                /* s; the longest that is taken */
+    int64_t planned, taken;     /* steps */
+    double time, sound_time;    /* s; the second is when the state was last seen to be sound */
     double operations, seconds; /* in a step, on all ranks; and in all steps */
 } solver;
 
@@ -34,15 +34,19 @@ static bw_phrase objection(const bw_model *model) {
     bw_phrase reason = {""};
     for (bw_shape shape = BW_PRISM; shape <= BW_PYRAMID && !*reason.text; shape++)
         if (model->mesh.whole.cells_of_shape[shape])
-            bw_append(&reason, "%s: the mesh has %s, which no solver takes; mesh it with tetrahedra or hexahedra alone",
+            bw_append(&reason,
+                      "%s: the mesh has %s, which no solver takes; mesh it with tetrahedra or "
+                      "hexahedra alone",
                       bw_node_place(input->mesh.node).text, bw_shapes[shape].plural);
     for (int m = 0; m < input->material_count && !*reason.text; m++) {
         const bw_named_material *named = &input->materials[m];
         const bool jkd = named->material.drag == BW_JKD && named->material.resistivity > 0;
         const bw_node *node = bw_optional(named->node, jkd ? "drag" : "attenuation");
         if (node && model->material_cells[m] > 0)
-            bw_append(&reason, "%s: this release has %s in the frequency domain only; remove it, or solve there",
-                      bw_node_place(node).text, jkd ? "JKD drag" : "attenuation");
+            bw_append(
+                &reason,
+                "%s: this release has %s in the frequency domain only; remove it, or solve there",
+                bw_node_place(node).text, jkd ? "JKD drag" : "attenuation");
     }
     return reason;
 }
@@ -56,30 +60,54 @@ static double steps_between(const solver *s, double from, double to) {
     return ceil((to - from) / s->step - 1e-6);
 }
 
+static bool absorbs(const bw_case *input) {
+    bool any = input->default_boundary == BW_ABSORBING;
+    for (int k = 0; k < input->boundary_count; k++)
+        any |= input->boundaries[k].kind == BW_ABSORBING;
+    return any;
+}
+
 static bw_status choose_step(solver *s, const bw_time_scheme *scheme) {
     const bw_case *input = s->model->input;
     const bw_solver_choice *choice = &input->solver;
     bw_context *context = s->model->team->context;
     BW_TRY(bw_find_step_limit(s->model, scheme, &s->limit));
     /* A short record still gets enough readings for its samples' polynomials. */
-    s->step = choice->time_step ? choice->time_step : fmin(s->limit.stable, input->record.duration / BW_WINDOW);
+    s->step = choice->time_step ? choice->time_step
+                                : fmin(s->limit.stable, input->record.duration / BW_WINDOW);
     if (s->step > s->limit.stable)
-        bw_warn(context, "%s: the run may blow up, since only steps up to %.4g s are known to be stable",
+        bw_warn(context,
+                "%s: the run may blow up, since only steps up to %.4g s are known to be stable",
                 bw_node_place(bw_optional(choice->node, "time_step")).text, s->limit.stable);
     if (s->limit.for_waves > 1.2 * s->limit.stable)
-        bw_warn(context, "the drag makes the step of %s %.3g times shorter than the waves need; scheme: ader would not shorten it",
+        bw_warn(context,
+                "the drag makes the step of %s %.3g times shorter than the waves need; scheme: "
+                "ader would not shorten it",
                 scheme->title, s->limit.for_waves / s->limit.stable);
     if (input->record.duration / s->step > MOST_STEPS)
-        return BW_REFUSE(context, bw_optional(input->record.node, "duration"), "this takes %.3g steps of %.3g s; %s",
-                         input->record.duration / s->step, s->step,
-                         s->limit.for_waves > 2 * s->limit.stable ? "use scheme: ader" : "check its unit, and the mesh's smallest cell");
+        return BW_REFUSE(context, bw_optional(input->record.node, "duration"),
+                         "this takes %.3g steps of %.3g s; %s", input->record.duration / s->step,
+                         s->step,
+                         s->limit.for_waves > 2 * s->limit.stable
+                             ? "use scheme: ader"
+                             : "check its unit, and the mesh's smallest cell");
     for (int stop = 0; stop <= input->record.snapshot_count; stop++)
-        s->planned += (int64_t)fmax(0, steps_between(s, stop ? stop_time(&input->record, stop - 1) : 0, stop_time(&input->record, stop)));
+        s->planned +=
+            (int64_t)fmax(0, steps_between(s, stop ? stop_time(&input->record, stop - 1) : 0,
+                                           stop_time(&input->record, stop)));
+    const double gain = s->limit.growth * pow(s->step / s->limit.for_waves, 2) * (double)s->planned;
+    if (gain > 0.1 && !absorbs(input))
+        bw_warn(
+            context,
+            "over this many steps %s may amplify barely resolved waves by %.0f %%, and no boundary "
+            "lets them out; scheme: rk4, or ader below degree 4, has no such growth",
+            scheme->title, 100 * expm1(fmin(gain, 10)));
     return BW_OK;
 }
 
 static bw_status plan(const bw_model *model, bw_plan *result) {
-    static const bw_time_scheme *const schemes[BW_SCHEMES] = {&bw_ader_scheme, &bw_heun_scheme, &bw_rk4_scheme};
+    static const bw_time_scheme *const schemes[BW_SCHEMES] = {&bw_ader_scheme, &bw_heun_scheme,
+                                                              &bw_rk4_scheme};
     /* For a misfit of about 1 % after five wavelengths, counting degree + 1 points to a cell. */
     static const double points_wanted[BW_MAX_DEGREE] = {36, 16, 11, 9, 8, 7, 7};
     const bw_case *input = model->input;
@@ -90,12 +118,20 @@ static bw_status plan(const bw_model *model, bw_plan *result) {
     BW_TRY(choose_step(s, schemes[choice->scheme]));
     const bw_units units = {s->step, s->limit.speed, input->materials[0].material.density, 1};
     BW_TRY(bw_agree(model->team, bw_grid_plan(model, schemes[choice->scheme], units, &s->grid)));
-    *result = (bw_plan){.state = s, .points_per_cell = choice->degree + 1, .points_wanted = points_wanted[choice->degree - 1],
-                        .subdivisions = choice->degree};
-    result->bytes = bw_grid_bytes(&s->grid) + bw_snapshot_work_bytes(model, choice->degree) + (model->team->rank ? 0 : 2.0 * (double)bw_trace_bytes(input));
-    bw_append(&result->description, "discontinuous Galerkin of degree %d, by %s with the %s flux, in %s precision; %" PRId64 " steps of %.4g s",
-              choice->degree, schemes[choice->scheme]->title, choice->lax_friedrichs ? "Lax-Friedrichs" : "upwind",
-              choice->precision == BW_SINGLE ? "single" : "double", s->planned, s->step);
+    *result = (bw_plan){.state = s,
+                        .points_per_cell = choice->degree + 1,
+                        .points_wanted = points_wanted[choice->degree - 1],
+                        .subdivisions = choice->degree,
+                        .clearance = input->motion.dimension > 1 ? 3.5 : 1};
+    result->bytes = bw_grid_bytes(&s->grid) + bw_snapshot_work_bytes(model, choice->degree) +
+                    (model->team->rank ? 0 : 2.0 * (double)bw_trace_bytes(input));
+    bw_append(
+        &result->description,
+        "discontinuous Galerkin of degree %d, by %s with the %s flux, in %s precision; %" PRId64
+        " steps of %.4g s",
+        choice->degree, schemes[choice->scheme]->title,
+        choice->lax_friedrichs ? "Lax-Friedrichs" : "upwind",
+        choice->precision == BW_SINGLE ? "single" : "double", s->planned, s->step);
     return BW_OK;
 }
 
@@ -103,7 +139,8 @@ static bw_status plan(const bw_model *model, bw_plan *result) {
 static bw_status look_for_runaway(solver *s) {
     const bw_team *team = s->model->team;
     const bw_index cell = s->stepper.runaway_cell;
-    const double earliest = -bw_max_of(team, cell == BW_NO_CELL ? -INFINITY : -s->stepper.runaway_time);
+    const double earliest =
+        -bw_max_of(team, cell == BW_NO_CELL ? -INFINITY : -s->stepper.runaway_time);
     if (isinf(earliest)) {
         s->sound_time = s->time;
         return BW_OK;
@@ -114,10 +151,12 @@ static bw_status look_for_runaway(solver *s) {
         double centre[3];
         bw_measure_cell(mesh, cell, centre);
         bw_record_failure(team->context, BW_SOLVER_FAILED,
-                          "%s: the solution blew up at %.6g s, in cell %" PRId64 " of '%s' at %s; set solver.time_step below "
+                          "%s: the solution blew up at %.6g s, in cell %" PRId64
+                          " of '%s' at %s; set solver.time_step below "
                           "%.4g s. The traces up to %.6g s are kept",
                           bw_node_place(input->solver.node).text, earliest, mesh->cell[cell].number,
-                          input->materials[s->model->material[cell]].node->key, bw_phrase_point(centre, mesh->whole.dimension).text,
+                          input->materials[s->model->material[cell]].node->key,
+                          bw_phrase_point(centre, mesh->whole.dimension).text,
                           fmin(s->limit.stable, 0.8 * s->step), s->sound_time);
     }
     return bw_agree(team, team->context->status);
@@ -128,7 +167,9 @@ static void observe(solver *s, bw_traces *traces) {
     const bw_record *record = &s->model->input->record;
     const double reached = floor(s->time / record->interval + 1e-6);
     bw_recorder_read(&s->recorder, s->time);
-    if (!record->energy || (traces->energy_count && reached == floor(traces->energy_time[traces->energy_count - 1] / record->interval + 1e-6)))
+    if (!record->energy ||
+        (traces->energy_count &&
+         reached == floor(traces->energy_time[traces->energy_count - 1] / record->interval + 1e-6)))
         return;
     traces->energy_time[traces->energy_count] = s->time;
     traces->energy[traces->energy_count++] = bw_total_energy(&s->grid);
@@ -148,8 +189,9 @@ static bw_status advance_to(solver *s, double end, bw_traces *traces) {
         if (++s->taken % STEPS_PER_LOOK && n < (int64_t)steps)
             continue;
         BW_TRY(look_for_runaway(s));
-        bw_progress_report(&s->progress, (double)s->taken / (double)s->planned, "step %" PRId64 " of %" PRId64 ", t = %.4g s",
-                           s->taken, s->planned, s->time);
+        bw_progress_report(&s->progress, (double)s->taken / (double)s->planned,
+                           "step %" PRId64 " of %" PRId64 ", t = %.4g s", s->taken, s->planned,
+                           s->time);
     }
     return BW_OK;
 }
@@ -179,7 +221,8 @@ static bw_status solve(void *state, bw_results *results) {
         return status;
     BW_TRY(bw_recorder_finish(&s->recorder, s->sound_time, &results->traces));
     bw_traces *traces = &results->traces;
-    while (traces->energy_count && traces->energy_time[traces->energy_count - 1] > s->sound_time * (1 + 1e-9))
+    while (traces->energy_count &&
+           traces->energy_time[traces->energy_count - 1] > s->sound_time * (1 + 1e-9))
         traces->energy_count--;
     results->worth_keeping = true;
     return status;

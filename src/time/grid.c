@@ -6,7 +6,6 @@
 
 #include <string.h>
 
-
 static bw_record_layout record_layout(const bw_model *model) {
     const bw_case *input = model->input;
     bw_record_layout layout = {.in_plane = !input->motion.anti_plane};
@@ -23,29 +22,39 @@ static bw_record_layout record_layout(const bw_model *model) {
 
 bw_system bw_scaled_system(const bw_grid *grid, int material) {
     const bw_case *input = grid->model->input;
-    const bw_material scaled = bw_rescaled_material(&input->materials[material].material, grid->units.density,
-                                                    grid->units.speed, grid->units.time);
+    const bw_material scaled =
+        bw_rescaled_material(&input->materials[material].material, grid->units.density,
+                             grid->units.speed, grid->units.time);
     return bw_system_of(&scaled, input->motion);
 }
 
-static bw_family new_family(const bw_grid *grid, int material, bw_shape shape, bw_cell_form form, bool near_source) {
+static bw_family new_family(const bw_grid *grid, int material, bw_shape shape, bw_cell_form form,
+                            bool near_source) {
     const bw_case *input = grid->model->input;
     const bw_reference *r = &grid->operators[shape]->reference;
-    bw_family family = {.material = material, .form = form, .near_source = near_source, .operators = grid->operators[shape],
+    bw_family family = {.material = material,
+                        .form = form,
+                        .near_source = near_source,
+                        .operators = grid->operators[shape],
                         .system = bw_scaled_system(grid, material)};
-    family.evolved = bw_variables(&family.system) + (input->record.pictured[BW_DISPLACEMENT] ? family.system.components : 0);
+    family.evolved = bw_variables(&family.system) +
+                     (input->record.pictured[BW_DISPLACEMENT] ? family.system.components : 0);
     /* Arrays a multiple of 4 KiB apart would compete for the same few lines of the cache. */
     const int points = r->faces * r->face_size;
-    family.frame = (bw_frame){.size = r->size, .faces = r->faces, .face_size = r->face_size,
-                              .stored = family.evolved * (1 + (grid->scheme->keeps_increments || near_source)),
-                              .stride = r->size + (r->size % 32 == 0),
-                              .scratch_stride = (r->size > points ? r->size : points) | 1,
-                              .record = grid->record};
+    family.frame =
+        (bw_frame){.size = r->size,
+                   .faces = r->faces,
+                   .face_size = r->face_size,
+                   .stored = family.evolved * (1 + (grid->scheme->keeps_increments || near_source)),
+                   .stride = r->size + (r->size % 32 == 0),
+                   .scratch_stride = (r->size > points ? r->size : points) | 1,
+                   .record = grid->record};
     bw_normal_layout *normals = &family.frame.normals;
     normals->point_step = form == BW_CURVED;
     normals->component_step = bw_normal_entry(&family, 0, 0) - bw_normal_entry(&family, 0, -1);
     for (int f = 0; f < r->faces; f++) {
-        normals->first[f] = bw_normal_entry(&family, r->tensor ? f / 2 : f, -1) + normals->point_step * f * r->face_size;
+        normals->first[f] = bw_normal_entry(&family, r->tensor ? f / 2 : f, -1) +
+                            normals->point_step * f * r->face_size;
         normals->sign[f] = r->tensor && f % 2 == 0 ? -1 : 1;
     }
     return family;
@@ -57,10 +66,14 @@ static bw_status find_family(bw_grid *grid, bw_catalogue *known, bw_index cell, 
     /* The plain kernel takes no shortcuts, so that it tests them. */
     const bool in_full = model->input->solver.plain_kernel && bw_is_tensor_shape(shape);
     const bw_cell_form form = in_full ? BW_CURVED : bw_form_of(&model->mesh, cell);
-    BW_TRY(bw_catalogue_add(model->team->context, known, (int32_t[]){model->material[cell], (int32_t)shape, (int32_t)form, grid->near_source[cell]}, family));
+    BW_TRY(bw_catalogue_add(
+        model->team->context, known,
+        (int32_t[]){model->material[cell], (int32_t)shape, (int32_t)form, grid->near_source[cell]},
+        family));
     if (*family == grid->family_count) {
         BW_GROW(model->team->context, grid->families, grid->family_count);
-        grid->families[grid->family_count++] = new_family(grid, model->material[cell], shape, form, grid->near_source[cell]);
+        grid->families[grid->family_count++] =
+            new_family(grid, model->material[cell], shape, form, grid->near_source[cell]);
     }
     return BW_OK;
 }
@@ -71,13 +84,16 @@ static bw_status open_batch(bw_grid *grid, bw_index family) {
     BW_GROW(grid->model->team->context, grid->cell_at, (grid->batch_count + 1) * lanes);
     for (int lane = 0; lane < lanes; lane++)
         grid->cell_at[grid->batch_count * lanes + lane] = BW_NO_CELL;
-    grid->batches[grid->batch_count++] = (bw_batch){.family = family, .state = grid->state_size, .geometry = grid->geometry_size};
-    grid->state_size += (size_t)grid->families[family].frame.stored * (size_t)grid->families[family].frame.stride;
+    grid->batches[grid->batch_count++] =
+        (bw_batch){.family = family, .state = grid->state_size, .geometry = grid->geometry_size};
+    grid->state_size +=
+        (size_t)grid->families[family].frame.stored * (size_t)grid->families[family].frame.stride;
     grid->geometry_size += (size_t)bw_geometry_size(&grid->families[family]);
     return BW_OK;
 }
 
-/* Along the curve, each family fills one batch after another, so neighbours stay close in memory. */
+/* Along the curve, each family fills one batch after another, so neighbours stay close in memory.
+ */
 static bw_status form_batches(bw_grid *grid) {
     bw_context *context = grid->model->team->context;
     const bw_mesh *mesh = &grid->model->mesh;
@@ -98,7 +114,8 @@ static bw_status form_batches(bw_grid *grid) {
         for (int f = 0; f < bw_face_stride(mesh); f++) {
             const bw_index next = bw_sides(mesh, curve[k])[f].neighbour;
             batch->rim |= next >= mesh->cell_count;
-            batch->in_prelude |= grid->near_source[curve[k]] || (next != BW_NO_CELL && grid->near_source[next]);
+            batch->in_prelude |=
+                grid->near_source[curve[k]] || (next != BW_NO_CELL && grid->near_source[next]);
         }
     }
     bw_free(context, curve);
@@ -118,7 +135,8 @@ static bw_status find_cells_near_sources(bw_grid *grid) {
     const bw_index count = model->input->source_count;
     bw_search_point *sources;
     bw_halo halo;
-    BW_NEW(model->team->context, grid->near_source, model->mesh.cell_count + model->mesh.ghost_count);
+    BW_NEW(model->team->context, grid->near_source,
+           model->mesh.cell_count + model->mesh.ghost_count);
     BW_NEW(model->team->context, sources, count);
     for (bw_index k = 0; k < count; k++)
         memcpy(sources[k].position, model->location[k].position, sizeof sources[k].position);
@@ -130,12 +148,14 @@ static bw_status find_cells_near_sources(bw_grid *grid) {
     return BW_OK;
 }
 
-bw_status bw_grid_plan(const bw_model *model, const bw_time_scheme *scheme, bw_units units, bw_grid *grid) {
+bw_status bw_grid_plan(const bw_model *model, const bw_time_scheme *scheme, bw_units units,
+                       bw_grid *grid) {
     bw_context *context = model->team->context;
     const bw_mesh *mesh = &model->mesh;
     const bw_solver_choice *choice = &model->input->solver;
     *grid = (bw_grid){.model = model,
-                      .kernel = choice->precision == BW_SINGLE ? &bw_time_kernel_single : &bw_time_kernel_double,
+                      .kernel = choice->precision == BW_SINGLE ? &bw_time_kernel_single
+                                                               : &bw_time_kernel_double,
                       .scheme = scheme,
                       .units = units,
                       .record = record_layout(model),
@@ -143,7 +163,8 @@ bw_status bw_grid_plan(const bw_model *model, const bw_time_scheme *scheme, bw_u
     for (bw_shape shape = 0; shape < BW_SHAPES; shape++)
         if (mesh->whole.cells_of_shape[shape]) {
             BW_NEW(context, grid->operators[shape], 1);
-            BW_TRY(bw_operators_create(context, grid->kernel, choice->plain_kernel, shape, choice->degree, grid->operators[shape]));
+            BW_TRY(bw_operators_create(context, grid->kernel, choice->plain_kernel, shape,
+                                       choice->degree, grid->operators[shape]));
             grid->face_size = grid->operators[shape]->reference.face_size;
         }
     BW_TRY(find_cells_near_sources(grid));
@@ -151,16 +172,22 @@ bw_status bw_grid_plan(const bw_model *model, const bw_time_scheme *scheme, bw_u
     size_t cut_faces = 0;
     for (size_t side = 0; side < bw_side_index(mesh, mesh->cell_count, 0); side++)
         cut_faces += mesh->side[side].neighbour >= mesh->cell_count;
-    const size_t faces = bw_side_index(mesh, grid->batch_count, 0) + cut_faces / (size_t)grid->kernel->lanes + 1;
+    const size_t faces =
+        bw_side_index(mesh, grid->batch_count, 0) + cut_faces / (size_t)grid->kernel->lanes + 1;
     grid->records_size = faces * (size_t)grid->face_size * (size_t)grid->record.width;
     if (faces * (size_t)grid->face_size * (size_t)grid->kernel->lanes > INT32_MAX)
-        return BW_FAIL(context, BW_NO_RESOURCE, "%d cells of this degree are too many for one rank; use more ranks", mesh->cell_count);
+        return BW_FAIL(context, BW_NO_RESOURCE,
+                       "%d cells of this degree are too many for one rank; use more ranks",
+                       mesh->cell_count);
     return BW_OK;
 }
 
 double bw_grid_bytes(const bw_grid *grid) {
-    const size_t links = bw_side_index(&grid->model->mesh, grid->batch_count * grid->kernel->lanes, 0);
-    return (double)((grid->state_size + grid->geometry_size + grid->records_size) * bw_vector_size(grid) + links * sizeof(bw_link));
+    const size_t links =
+        bw_side_index(&grid->model->mesh, grid->batch_count * grid->kernel->lanes, 0);
+    return (double)((grid->state_size + grid->geometry_size + grid->records_size) *
+                        bw_vector_size(grid) +
+                    links * sizeof(bw_link));
 }
 
 bw_status bw_grid_create(bw_grid *grid) {
@@ -175,17 +202,25 @@ bw_status bw_grid_create(bw_grid *grid) {
 
 static size_t first_real(const bw_grid *grid, bw_index cell, int array) {
     const size_t lanes = (size_t)grid->kernel->lanes, place = (size_t)grid->place_of[cell];
-    return (grid->batches[place / lanes].state + (size_t)array * (size_t)bw_family_of(grid, cell)->frame.stride) * lanes + place % lanes;
+    return (grid->batches[place / lanes].state +
+            (size_t)array * (size_t)bw_family_of(grid, cell)->frame.stride) *
+               lanes +
+           place % lanes;
 }
 
 void bw_read_array(const bw_grid *grid, bw_index cell, int array, double *coefficients) {
-    const size_t first = first_real(grid, cell, array), size = (size_t)bw_family_of(grid, cell)->frame.size;
+    const size_t first = first_real(grid, cell, array),
+                 size = (size_t)bw_family_of(grid, cell)->frame.size;
     for (size_t k = 0; k < size; k++)
-        coefficients[k] = bw_get_real(grid->kernel, grid->state, first + k * (size_t)grid->kernel->lanes);
+        coefficients[k] =
+            bw_get_real(grid->kernel, grid->state, first + k * (size_t)grid->kernel->lanes);
 }
 
-void bw_add_to_array(bw_grid *grid, bw_index cell, int array, double factor, const double *coefficients) {
+void bw_add_to_array(bw_grid *grid, bw_index cell, int array, double factor,
+                     const double *coefficients) {
     size_t at = first_real(grid, cell, array);
-    for (int k = 0; k < bw_family_of(grid, cell)->frame.size; k++, at += (size_t)grid->kernel->lanes)
-        bw_set_real(grid->kernel, grid->state, at, bw_get_real(grid->kernel, grid->state, at) + factor * coefficients[k]);
+    for (int k = 0; k < bw_family_of(grid, cell)->frame.size;
+         k++, at += (size_t)grid->kernel->lanes)
+        bw_set_real(grid->kernel, grid->state, at,
+                    bw_get_real(grid->kernel, grid->state, at) + factor * coefficients[k]);
 }

@@ -19,9 +19,9 @@ static inline double bw_stress_unit(bw_units units) {
 
 typedef struct {
     bw_index family;
-    bool rim;               /* it has a cell next to another rank */
-    bool in_prelude;        /* it has a cell near a source, or next to one that is */
-    size_t state, geometry; /* its first vector in each */
+    bool rim;                    /* it has a cell next to another rank */
+    bool in_prelude;             /* it has a cell near a source, or next to one that is */
+    size_t state, geometry;      /* its first vector in each */
     bw_index flux[BW_MAX_FACES]; /* its table of coefficients */
     bw_index first_injection, injection_count;
 } bw_batch;
@@ -48,8 +48,10 @@ typedef struct {
     bw_halo halo, prelude_halo;
 } bw_grid;
 
-/* Collective. Sorts the cells, and allocates nothing large. The velocity's unit need not be set yet. */
-bw_status bw_grid_plan(const bw_model *model, const bw_time_scheme *scheme, bw_units units, bw_grid *grid);
+/* Collective. Sorts the cells, and allocates nothing large. The velocity's unit need not be set
+ * yet. */
+bw_status bw_grid_plan(const bw_model *model, const bw_time_scheme *scheme, bw_units units,
+                       bw_grid *grid);
 double bw_grid_bytes(const bw_grid *grid);
 
 /* Not collective, but the halos of all ranks match. */
@@ -71,11 +73,13 @@ static inline const bw_family *bw_family_of(const bw_grid *grid, bw_index cell) 
 
 /* The first record of a batch's face. Ghosts' faces follow the batches', as if in more of them. */
 static inline bw_index bw_first_record(const bw_grid *grid, bw_index batch, int face) {
-    return (batch * bw_face_stride(&grid->model->mesh) + face) * grid->face_size * grid->kernel->lanes;
+    return (batch * bw_face_stride(&grid->model->mesh) + face) * grid->face_size *
+           grid->kernel->lanes;
 }
 
 /* The coefficients of one of a cell's arrays, in the solver's units. */
 void bw_read_array(const bw_grid *grid, bw_index cell, int array, double *coefficients);
-void bw_add_to_array(bw_grid *grid, bw_index cell, int array, double factor, const double *coefficients);
+void bw_add_to_array(bw_grid *grid, bw_index cell, int array, double factor,
+                     const double *coefficients);
 
 #endif

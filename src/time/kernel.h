@@ -115,8 +115,8 @@ typedef struct {
 typedef struct {
     void *state, *scratch;
     const void *geometry;
-    void *own_records;   /* by face, point and lane */
-    const void *records; /* of all batches */
+    void *own_records;    /* by face, point and lane */
+    const void *records;  /* of all batches */
     const bw_link *links; /* by face and lane */
     const uint8_t (*orders)[BW_MAX_FACE_SIZE];
     const void *flux[BW_MAX_FACES]; /* BW_FLUX_COEFFICIENTS vectors each */
@@ -126,11 +126,13 @@ typedef struct {
     bw_extent ahead[BW_EXTENTS_AHEAD];
 } bw_batch_work;
 
-/* A jump of this size, in units of the largest that the sources could make, means an instability. */
+/* A jump of this size, in units of the largest that the sources could make, means an instability.
+ */
 #define BW_RUNAWAY 1e6
 
 /* Returns a lane whose jumps have run away, or BW_NONE. */
-typedef int bw_program_runner(const bw_frame *frame, const bw_program *program, const bw_batch_work *work);
+typedef int bw_program_runner(const bw_frame *frame, const bw_program *program,
+                              const bw_batch_work *work);
 
 typedef struct {
     int lanes;
@@ -139,17 +141,20 @@ typedef struct {
     bw_program_runner *run_plainly; /* the reference; it takes whole matrices, by rows */
     /* Per lane, the sum over entries k of mass[k] x' form x / divisor[k step], for the first
      * `variables` arrays x. */
-    void (*quadratic_form)(const bw_frame *frame, const void *state, int variables, const double *form,
-                           const double *mass, const void *divisor, int step, double *sums);
+    void (*quadratic_form)(const bw_frame *frame, const void *state, int variables,
+                           const double *form, const double *mass, const void *divisor, int step,
+                           double *sums);
 } bw_time_kernel;
 
 extern const bw_time_kernel bw_time_kernel_single, bw_time_kernel_double;
 
 static inline double bw_get_real(const bw_time_kernel *kernel, const void *reals, size_t index) {
-    return kernel->real_size == sizeof(float) ? ((const float *)reals)[index] : ((const double *)reals)[index];
+    return kernel->real_size == sizeof(float) ? ((const float *)reals)[index]
+                                              : ((const double *)reals)[index];
 }
 
-static inline void bw_set_real(const bw_time_kernel *kernel, void *reals, size_t index, double value) {
+static inline void bw_set_real(const bw_time_kernel *kernel, void *reals, size_t index,
+                               double value) {
     if (kernel->real_size == sizeof(float))
         ((float *)reals)[index] = (float)value;
     else

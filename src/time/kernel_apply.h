@@ -39,8 +39,12 @@ BW_INLINE void differentiate_lines(int n, bool adds, const application *a) {
     BW_UNROLLED
     for (int e = 0; e < pairs * (n - pairs); e++) {
         const int few = e % pairs, many = e / pairs;
-        of_even[few][many] = (matrix[few * n + many] + (many < pairs ? matrix[few * n + n - 1 - many] : matrix[few * n + many])) / 2 * a->constant[0];
-        of_odd[many][few] = (matrix[many * n + few] - matrix[many * n + n - 1 - few]) / 2 * a->constant[0];
+        of_even[few][many] =
+            (matrix[few * n + many] +
+             (many < pairs ? matrix[few * n + n - 1 - many] : matrix[few * n + many])) /
+            2 * a->constant[0];
+        of_odd[many][few] =
+            (matrix[many * n + few] - matrix[many * n + n - 1 - few]) / 2 * a->constant[0];
     }
     for (int o = 0; o < op.outer_lines; o++) {
         const bw_vector *in = a->in[0] + o * op.in.outer;
@@ -55,7 +59,8 @@ BW_INLINE void differentiate_lines(int n, bool adds, const application *a) {
             }
             BW_UNROLLED
             for (int r = 0; r < n - pairs; r++) {
-                bw_vector same = adds && r == pairs ? out[r * step] : -(bw_vector){0}, opposite = -(bw_vector){0};
+                bw_vector same = adds && r == pairs ? out[r * step] : -(bw_vector){0},
+                          opposite = -(bw_vector){0};
                 BW_UNROLLED
                 for (int k = 0; k < pairs; k++)
                     same += of_odd[r][k] * odd[k];
@@ -67,7 +72,8 @@ BW_INLINE void differentiate_lines(int n, bool adds, const application *a) {
                 for (int k = 0; k < n - pairs; k++)
                     opposite += of_even[r][k] * even[k];
                 out[r * step] = (adds ? out[r * step] : -(bw_vector){0}) + (same + opposite);
-                out[(n - 1 - r) * step] = (adds ? out[(n - 1 - r) * step] : -(bw_vector){0}) + (same - opposite);
+                out[(n - 1 - r) * step] =
+                    (adds ? out[(n - 1 - r) * step] : -(bw_vector){0}) + (same - opposite);
             }
         }
     }
@@ -110,7 +116,8 @@ BW_INLINE void lines_in_general(int rows, int columns, const application *a) {
     const bw_real *matrix = op.matrix;
     for (int o = 0; o < op.outer_lines; o++)
         for (int i = 0; i < op.inner_lines; i++) {
-            const int from = op.in.offset + o * op.in.outer + i, to = op.out.offset + o * op.out.outer + i;
+            const int from = op.in.offset + o * op.in.outer + i,
+                      to = op.out.offset + o * op.out.outer + i;
             bw_vector x[BW_MAX_DEGREE + 1], y[BW_MAX_DEGREE + 1];
             fetch_ahead(&ahead);
             BW_UNROLLED
@@ -159,7 +166,7 @@ BW_INLINE void lines_of_length(int n, const application *a) {
         lines_of_shape(n, 2, a);
 }
 
-__attribute__((noinline)) static void apply_by_lines(const application *a) {
+static void apply_by_lines(const application *a) {
 #define LINES(n) lines_of_length(n, a)
     switch (a->op->rows > a->op->columns ? a->op->rows : a->op->columns) {
         BW_CASE(2, LINES)
@@ -169,7 +176,7 @@ __attribute__((noinline)) static void apply_by_lines(const application *a) {
     }
 }
 
-__attribute__((noinline)) static void apply_by_blocks(const application *a) {
+static void apply_by_blocks(const application *a) {
     enum { LARGEST_SIMPLEX = 120 };
     const bw_operator *op = a->op;
     const bw_vector *x = a->in[0] + op->in.offset;
@@ -204,7 +211,8 @@ __attribute__((noinline)) static void apply_by_blocks(const application *a) {
 }
 
 /* Returns how many bytes it has asked for, from `ahead` on. */
-static int apply(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work, const char *ahead) {
+static int apply(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work,
+                 const char *ahead) {
     application a;
     a.ahead = ahead;
     a.op = step->op;
@@ -217,14 +225,17 @@ static int apply(const bw_frame *frame, const bw_instruction *step, const bw_bat
         a.out[t] = array_at(frame, work, step->out[t]);
         a.adds[t] = step->adds[t];
         a.factor[t] = (bw_real)step->factor[t];
-        a.weight[t] = step->geometry[t] == BW_NONE ? NULL : (const bw_vector *)work->geometry + step->geometry[t];
+        a.weight[t] = step->geometry[t] == BW_NONE
+                          ? NULL
+                          : (const bw_vector *)work->geometry + step->geometry[t];
         a.constant[t] = a.factor[t] * (a.weight[t] ? *a.weight[t] : (bw_vector){0} + 1);
     }
     if (a.op->by_lines)
         apply_by_lines(&a);
     else
         apply_by_blocks(&a);
-    return CACHE_LINE * (a.op->by_lines ? a.op->inner_lines * a.op->outer_lines : (a.op->rows + BW_BLOCK_ROWS - 1) / BW_BLOCK_ROWS);
+    return CACHE_LINE * (a.op->by_lines ? a.op->inner_lines * a.op->outer_lines
+                                        : (a.op->rows + BW_BLOCK_ROWS - 1) / BW_BLOCK_ROWS);
 }
 
 #endif

@@ -6,8 +6,9 @@
 #include "time/kernel.h"
 
 BW_INLINE bw_vector *array_at(const bw_frame *frame, const bw_batch_work *work, int slot) {
-    return slot < frame->stored ? (bw_vector *)work->state + slot * frame->stride
-                                : (bw_vector *)work->scratch + (slot - frame->stored) * frame->scratch_stride;
+    return slot < frame->stored
+               ? (bw_vector *)work->state + slot * frame->stride
+               : (bw_vector *)work->scratch + (slot - frame->stored) * frame->scratch_stride;
 }
 
 static void inject(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {

@@ -32,7 +32,8 @@ BW_INLINE void transpose(int width, bool to_records, bw_vector *v) {
     }
 }
 
-BW_INLINE void send_records(int width, const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
+BW_INLINE void send_records(int width, const bw_frame *frame, const bw_instruction *step,
+                            const bw_batch_work *work) {
     const bw_vector *in[BW_MAX_RECORD];
     bw_vector *record = work->own_records;
     for (int i = 0; i < width; i++)
@@ -49,7 +50,7 @@ BW_INLINE void send_records(int width, const bw_frame *frame, const bw_instructi
     }
 }
 
-__attribute__((noinline)) static void send(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
+static void send(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
     if (frame->record.width == 8)
         send_records(8, frame, step, work);
     else if (frame->record.width == 4)
@@ -58,7 +59,8 @@ __attribute__((noinline)) static void send(const bw_frame *frame, const bw_instr
         send_records(2, frame, step, work);
 }
 
-BW_INLINE void fetch_records(int width, int face, const bw_frame *frame, const bw_batch_work *work, bw_vector *tray) {
+BW_INLINE void fetch_records(int width, int face, const bw_frame *frame, const bw_batch_work *work,
+                             bw_vector *tray) {
     const size_t bytes = (size_t)width * sizeof(bw_real);
     const uint8_t *order[BW_LANES];
     const char *from[BW_LANES];
@@ -77,8 +79,9 @@ BW_INLINE void fetch_records(int width, int face, const bw_frame *frame, const b
 
 /* x holds own a, own t, other a and other t. The tangential matrix acts on whole vectors, and the
  * normal one has had it subtracted. */
-BW_INLINE void solve_point(int components, bool pores, int half, const bw_vector *x, const bw_vector *normal,
-                           const bw_vector *coefficients, bw_vector *change) {
+BW_INLINE void solve_point(int components, bool pores, int half, const bw_vector *x,
+                           const bw_vector *normal, const bw_vector *coefficients,
+                           bw_vector *change) {
     bw_vector along[8], result[4];
     BW_UNROLLED
     for (int k = 0; k < 4; k++) {
@@ -110,7 +113,8 @@ BW_INLINE void solve_point(int components, bool pores, int half, const bw_vector
     }
 }
 
-BW_INLINE int flux_of_layout(int components, bool pores, const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
+BW_INLINE int flux_of_layout(int components, bool pores, const bw_frame *frame,
+                             const bw_instruction *step, const bw_batch_work *work) {
     const int used = components + pores, half = used == 3 ? 4 : used, width = 2 * half;
     const bw_normal_layout normals = frame->normals;
     const int face_size = frame->face_size;
@@ -148,12 +152,13 @@ BW_INLINE int flux_of_layout(int components, bool pores, const bw_frame *frame, 
     return runaway_lane(squares);
 }
 
-BW_INLINE int flux_of_solid(int components, const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
+BW_INLINE int flux_of_solid(int components, const bw_frame *frame, const bw_instruction *step,
+                            const bw_batch_work *work) {
     return frame->record.pores ? flux_of_layout(components, true, frame, step, work)
                                : flux_of_layout(components, false, frame, step, work);
 }
 
-__attribute__((noinline)) static int flux(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
+static int flux(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
     if (frame->record.components == 3)
         return flux_of_solid(3, frame, step, work);
     if (frame->record.components == 2)

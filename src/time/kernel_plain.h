@@ -4,19 +4,24 @@
 
 #include "time/kernel_arrays.h"
 
-static bw_real plain_weight(const bw_instruction *step, const bw_batch_work *work, int t, int at, int lane) {
+static bw_real plain_weight(const bw_instruction *step, const bw_batch_work *work, int t, int at,
+                            int lane) {
     const bw_vector *geometry = work->geometry;
     return (bw_real)step->factor[t] *
-           (step->geometry[t] == BW_NONE ? 1 : geometry[step->geometry[t] + (step->varying ? at : 0)][lane]);
+           (step->geometry[t] == BW_NONE
+                ? 1
+                : geometry[step->geometry[t] + (step->varying ? at : 0)][lane]);
 }
 
-static void plain_apply(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work, int lane) {
+static void plain_apply(const bw_frame *frame, const bw_instruction *step,
+                        const bw_batch_work *work, int lane) {
     const bw_operator *op = step->op;
     bw_real x[BW_MAX_BASIS];
     for (int k = 0, at = op->in.offset; k < op->columns; k++, at++) {
         x[k] = 0;
         for (int t = 0; t < step->ins; t++)
-            x[k] += array_at(frame, work, step->in[t])[at][lane] * (step->weights_inputs ? plain_weight(step, work, t, at, lane) : 1);
+            x[k] += array_at(frame, work, step->in[t])[at][lane] *
+                    (step->weights_inputs ? plain_weight(step, work, t, at, lane) : 1);
     }
     for (int r = 0, at = op->out.offset; r < op->rows; r++, at++) {
         bw_real y = 0;
@@ -24,23 +29,27 @@ static void plain_apply(const bw_frame *frame, const bw_instruction *step, const
             y += ((const bw_real *)op->matrix)[r * op->columns + k] * x[k];
         for (int t = 0; t < step->outs; t++) {
             bw_vector *out = array_at(frame, work, step->out[t]) + at;
-            (*out)[lane] = (step->adds[t] ? (*out)[lane] : 0) + y * (step->weights_inputs ? 1 : plain_weight(step, work, t, at, lane));
+            (*out)[lane] = (step->adds[t] ? (*out)[lane] : 0) +
+                           y * (step->weights_inputs ? 1 : plain_weight(step, work, t, at, lane));
         }
     }
 }
 
-static void plain_mix(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work, int lane) {
+static void plain_mix(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work,
+                      int lane) {
     for (int k = 0; k < frame->size; k++) {
         bw_real y[BW_MAX_OPERANDS] = {0};
         for (int o = 0; o < step->outs; o++)
             for (int i = 0; i < step->ins; i++)
-                y[o] += ((const bw_real *)step->coefficients)[o * step->ins + i] * array_at(frame, work, step->in[i])[k][lane];
+                y[o] += ((const bw_real *)step->coefficients)[o * step->ins + i] *
+                        array_at(frame, work, step->in[i])[k][lane];
         for (int o = 0; o < step->outs; o++)
             array_at(frame, work, step->out[o])[k][lane] = y[o];
     }
 }
 
-static void plain_send(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work, int lane) {
+static void plain_send(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work,
+                       int lane) {
     for (int p = 0; p < frame->faces * frame->face_size; p++)
         for (int i = 0; i < frame->record.width; i++)
             ((bw_real *)work->own_records)[(p * BW_LANES + lane) * frame->record.width + i] =
@@ -48,18 +57,25 @@ static void plain_send(const bw_frame *frame, const bw_instruction *step, const 
 }
 
 /* Returns the sum of the squared changes. */
-static bw_real plain_flux(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work, int point, int lane) {
+static bw_real plain_flux(const bw_frame *frame, const bw_instruction *step,
+                          const bw_batch_work *work, int point, int lane) {
     const bw_record_layout layout = frame->record;
-    const int face = point / frame->face_size, p = point % frame->face_size, half = layout.width / 2;
+    const int face = point / frame->face_size, p = point % frame->face_size,
+              half = layout.width / 2;
     const bw_link link = work->links[face * BW_LANES + lane];
-    const bw_real *own = (const bw_real *)work->own_records + (point * BW_LANES + lane) * layout.width;
-    const bw_real *other = (const bw_real *)work->records + (size_t)(link.first + work->orders[link.order][p] * BW_LANES) * (size_t)layout.width;
+    const bw_real *own =
+        (const bw_real *)work->own_records + (point * BW_LANES + lane) * layout.width;
+    const bw_real *other =
+        (const bw_real *)work->records +
+        (size_t)(link.first + work->orders[link.order][p] * BW_LANES) * (size_t)layout.width;
     const bw_real *parts[4] = {own, own + half, other, other + half};
-    const bw_vector *geometry = (const bw_vector *)work->geometry + frame->normals.first[face] + p * frame->normals.point_step;
+    const bw_vector *geometry = (const bw_vector *)work->geometry + frame->normals.first[face] +
+                                p * frame->normals.point_step;
     const bw_vector *coefficients = work->flux[face];
     bw_real normal[3] = {0}, along[8] = {0}, squares = 0;
     for (int c = 0; c < layout.components && layout.in_plane; c++)
-        normal[c] = (bw_real)frame->normals.sign[face] * geometry[(c + 1) * frame->normals.component_step][lane];
+        normal[c] = (bw_real)frame->normals.sign[face] *
+                    geometry[(c + 1) * frame->normals.component_step][lane];
     for (int k = 0; k < 4; k++) {
         for (int c = 0; c < layout.components; c++)
             along[2 * k] += normal[c] * parts[k][c];
@@ -70,18 +86,22 @@ static bw_real plain_flux(const bw_frame *frame, const bw_instruction *step, con
             const bool fluid = c == layout.components;
             bw_real change = 0;
             for (int k = 0; k < 8; k++)
-                change += coefficients[8 * (2 * r + fluid) + k][lane] * along[k] * (fluid ? 1 : normal[c]);
+                change += coefficients[8 * (2 * r + fluid) + k][lane] * along[k] *
+                          (fluid ? 1 : normal[c]);
             for (int k = 0; k < 4 && !fluid; k++)
                 change += coefficients[32 + 4 * r + k][lane] * parts[k][c];
-            array_at(frame, work, step->out[r * half + c])[point][lane] = (*geometry)[lane] * change;
+            array_at(frame, work, step->out[r * half + c])[point][lane] =
+                (*geometry)[lane] * change;
             squares += change * change;
         }
     return squares;
 }
 
-static int run_plainly(const bw_frame *frame, const bw_program *program, const bw_batch_work *work) {
+static int run_plainly(const bw_frame *frame, const bw_program *program,
+                       const bw_batch_work *work) {
     bw_vector squares = {0};
-    for (const bw_instruction *step = program->instructions; step < program->instructions + program->count; step++) {
+    for (const bw_instruction *step = program->instructions;
+         step < program->instructions + program->count; step++) {
         if (step->kind == BW_SCALE)
             scale(frame, step, work);
         if (step->kind == BW_INJECT)

@@ -5,8 +5,8 @@
 #include "time/kernel_apply.h"
 #include "time/kernel_faces.h"
 
-BW_INLINE void mix_entries(int ins, int entries, int at, const bw_vector *const *in, int outs, bw_vector *const *out,
-                           const bw_real *coefficients) {
+BW_INLINE void mix_entries(int ins, int entries, int at, const bw_vector *const *in, int outs,
+                           bw_vector *const *out, const bw_real *coefficients) {
     bw_vector x[2][BW_MAX_OPERANDS];
     BW_UNROLLED
     for (int i = 0; i < ins * entries; i++)
@@ -22,7 +22,8 @@ BW_INLINE void mix_entries(int ins, int entries, int at, const bw_vector *const 
     }
 }
 
-BW_INLINE void mix_of_width(int ins, const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
+BW_INLINE void mix_of_width(int ins, const bw_frame *frame, const bw_instruction *step,
+                            const bw_batch_work *work) {
     const bw_vector *in[BW_MAX_OPERANDS];
     bw_vector *out[BW_MAX_OPERANDS];
     const int size = frame->size, outs = step->outs;
@@ -37,7 +38,7 @@ BW_INLINE void mix_of_width(int ins, const bw_frame *frame, const bw_instruction
         mix_entries(ins, 1, size - 1, in, outs, out, coefficients);
 }
 
-__attribute__((noinline)) static void mix(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
+static void mix(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
 #define MIX(ins) mix_of_width(ins, frame, step, work)
     switch (step->ins) {
         BW_CASE(0, MIX)
@@ -51,7 +52,8 @@ __attribute__((noinline)) static void mix(const bw_frame *frame, const bw_instru
 static int run(const bw_frame *frame, const bw_program *program, const bw_batch_work *work) {
     int runaway = BW_NONE, extent = 0;
     const char *ahead = work->ahead[0].first;
-    for (const bw_instruction *step = program->instructions; step < program->instructions + program->count; step++) {
+    for (const bw_instruction *step = program->instructions;
+         step < program->instructions + program->count; step++) {
         if (ahead >= work->ahead[extent].end && extent < BW_EXTENTS_AHEAD - 1)
             ahead = work->ahead[++extent].first;
         if (step->kind == BW_APPLY && ahead < work->ahead[extent].end)
@@ -72,8 +74,9 @@ static int run(const bw_frame *frame, const bw_program *program, const bw_batch_
     return runaway;
 }
 
-static void quadratic_form(const bw_frame *frame, const void *state, int variables, const double *form,
-                           const double *mass, const void *divisor, int step, double *sums) {
+static void quadratic_form(const bw_frame *frame, const void *state, int variables,
+                           const double *form, const double *mass, const void *divisor, int step,
+                           double *sums) {
     const bw_vector *x = state;
     bw_vector weight[BW_MAX_BASIS];
     for (int k = 0; k < frame->size; k++)

@@ -20,6 +20,12 @@ static const double courant[BW_SCHEMES][KINDS][BW_MAX_DEGREE] = {
                 {1.14, 0.741, 0.513, 0.382, 0.294, 0.245, 0.192}}};
 #define MARGIN 0.9
 
+/* At those steps in 1D, barely resolved waves gain this share per step, by von Neumann's analysis.
+ * It goes as the square of the step, which is about 1 / dimension of that. */
+static const double growth[BW_SCHEMES][BW_MAX_DEGREE] = {
+    [BW_ADER] = {0, 0, 0, 4e-6, 4e-5, 9e-5, 1e-4},
+    [BW_RK2] = {0, 1e-5, 3e-5, 2e-5, 1e-5, 7e-6, 4e-6}};
+
 /* The stiffest mode of a cell is a jump on all its faces at once, so their rates add up. In a solid
  * the faces across the first one count for less, by `sideways`, as far as they are at right angles
  * to it. */
@@ -38,7 +44,8 @@ static double rate_at(int dimension, double gradient[3][3], double sideways) {
 /* 1/m. For a fluid in a box it is the sum of the inverse widths, and on a simplex the surface over
  * twice the volume, which is the same formula. A distorted cell is judged where it is tightest,
  * among the nodes nearest its corners. */
-static double tightness_of(const bw_mesh *mesh, bw_index cell, const bw_basis *basis, double sideways) {
+static double tightness_of(const bw_mesh *mesh, bw_index cell, const bw_basis *basis,
+                           double sideways) {
     const bw_shape shape = mesh->cell[cell].shape;
     double tightness = 0;
     for (int f = 0; f < bw_shapes[shape].faces && !bw_is_tensor_shape(shape); f++)
@@ -54,7 +61,8 @@ static double tightness_of(const bw_mesh *mesh, bw_index cell, const bw_basis *b
     return tightness;
 }
 
-bw_status bw_find_step_limit(const bw_model *model, const bw_time_scheme *scheme, bw_step_limit *limit) {
+bw_status bw_find_step_limit(const bw_model *model, const bw_time_scheme *scheme,
+                             bw_step_limit *limit) {
     const bw_case *input = model->input;
     const bw_mesh *mesh = &model->mesh;
     const bw_basis basis = bw_basis_of(BW_SEGMENT, input->solver.degree);
@@ -67,17 +75,24 @@ bw_status bw_find_step_limit(const bw_model *model, const bw_time_scheme *scheme
     for (bw_index c = 0; c < mesh->cell_count; c++) {
         const bw_system *system = &systems[model->material[c]];
         const bw_shape shape = mesh->cell[c].shape;
-        const int kind = shape == BW_TRIANGLE ? TRIANGLE : shape == BW_TETRAHEDRON ? TETRAHEDRON : TENSOR;
+        const int kind = shape == BW_TRIANGLE      ? TRIANGLE
+                         : shape == BW_TETRAHEDRON ? TETRAHEDRON
+                                                   : TENSOR;
         const double sideways = input->solver.lax_friedrichs ? 1 : system->sideways;
-        const double rate = system->speed * tightness_of(mesh, c, &basis, sideways) /
-                            (MARGIN * courant[input->solver.scheme][kind][input->solver.degree - 1]);
-        const double drag_rate = scheme->drag_limit ? system->relaxation / (MARGIN * scheme->drag_limit) : 0;
+        const double rate =
+            system->speed * tightness_of(mesh, c, &basis, sideways) /
+            (MARGIN * courant[input->solver.scheme][kind][input->solver.degree - 1]);
+        const double drag_rate =
+            scheme->drag_limit ? system->relaxation / (MARGIN * scheme->drag_limit) : 0;
         most[BOTH] = fmax(most[BOTH], rate + drag_rate);
         most[WAVES] = fmax(most[WAVES], rate);
         most[SPEED] = fmax(most[SPEED], system->speed);
     }
     bw_max(model->team, most, 3);
-    *limit = (bw_step_limit){1 / most[BOTH], 1 / most[WAVES], most[SPEED]};
+    *limit = (bw_step_limit){1 / most[BOTH], 1 / most[WAVES],
+                             growth[input->solver.scheme][input->solver.degree - 1] /
+                                 pow(mesh->whole.dimension, 2),
+                             most[SPEED]};
     bw_free(model->team->context, systems);
     return BW_OK;
 }

@@ -4,7 +4,6 @@
 #include "physics/riemann.h"
 #include "time/grid.h"
 
-
 enum { MOST_LANES = 16 };
 
 /* `beyond` is a material, or minus one more than a bw_boundary. */
@@ -33,7 +32,8 @@ static bw_status connect_ranks(linker *l) {
     BW_TRY(bw_list_cut_faces(grid->model->team, mesh, &cuts, &count));
     BW_NEW(l->context, l->ghost_record, bw_side_index(mesh, mesh->ghost_count, 0));
     bw_halo *halo = &grid->halo;
-    *halo = (bw_halo){.team = grid->model->team, .record_size = (size_t)grid->record.width * grid->kernel->real_size};
+    *halo = (bw_halo){.team = grid->model->team,
+                      .record_size = (size_t)grid->record.width * grid->kernel->real_size};
     bw_halo *prelude = &grid->prelude_halo;
     *prelude = *halo;
     for (bw_index k = 0; k < count; k++) {
@@ -41,7 +41,8 @@ static bw_status connect_ranks(linker *l) {
         const bw_index place = grid->place_of[cuts[k].cell];
         const bw_index own = bw_first_record(grid, place / lanes, cuts[k].face) + place % lanes;
         const bw_index ghost = bw_first_record(grid, grid->batch_count, k / lanes) + k % lanes;
-        l->ghost_record[bw_side_index(mesh, cuts[k].ghost - mesh->cell_count, cuts[k].ghost_face)] = ghost;
+        l->ghost_record[bw_side_index(mesh, cuts[k].ghost - mesh->cell_count, cuts[k].ghost_face)] =
+            ghost;
         for (int p = 0; p < grid->face_size; p++) {
             BW_TRY(bw_halo_add(halo, &halo->out, rank, own + p * lanes));
             BW_TRY(bw_halo_add(halo, &halo->in, rank, ghost + p * lanes));
@@ -60,7 +61,8 @@ static bw_status link_neighbour(linker *l, bw_index cell, int face, bw_link *lin
     bw_grid *grid = l->grid;
     const bw_mesh *mesh = &grid->model->mesh;
     const bw_side side = bw_sides(mesh, cell)[face];
-    order_key key = {mesh->cell[cell].shape, face, mesh->cell[side.neighbour].shape, side.neighbour_face, {0}};
+    order_key key = {
+        mesh->cell[cell].shape, face, mesh->cell[side.neighbour].shape, side.neighbour_face, {0}};
     const bw_index known = l->meetings.count, lanes = grid->kernel->lanes;
     bw_index meeting;
     bw_match_corners(mesh, cell, face, key.match);
@@ -68,15 +70,19 @@ static bw_status link_neighbour(linker *l, bw_index cell, int face, bw_link *lin
     BW_GROW(l->context, l->order_of_meeting, meeting);
     if (meeting == known) {
         uint8_t order[BW_MAX_FACE_SIZE] = {0};
-        bw_match_face_points(&grid->operators[key.shape]->reference, face, &grid->operators[key.other_shape]->reference,
-                             key.other_face, key.match, order);
+        bw_match_face_points(&grid->operators[key.shape]->reference, face,
+                             &grid->operators[key.other_shape]->reference, key.other_face,
+                             key.match, order);
         BW_TRY(bw_catalogue_add(l->context, &grid->orders, order, &l->order_of_meeting[meeting]));
     }
     link->order = l->order_of_meeting[meeting];
     if (side.neighbour >= mesh->cell_count)
-        link->first = l->ghost_record[bw_side_index(mesh, side.neighbour - mesh->cell_count, key.other_face)];
+        link->first =
+            l->ghost_record[bw_side_index(mesh, side.neighbour - mesh->cell_count, key.other_face)];
     else
-        link->first = bw_first_record(grid, grid->place_of[side.neighbour] / lanes, key.other_face) + grid->place_of[side.neighbour] % lanes;
+        link->first =
+            bw_first_record(grid, grid->place_of[side.neighbour] / lanes, key.other_face) +
+            grid->place_of[side.neighbour] % lanes;
     return BW_OK;
 }
 
@@ -88,7 +94,8 @@ static bw_status link_face(linker *l, bw_index batch, int face) {
     flux_key key = {.material = grid->families[grid->batches[batch].family].material};
     for (int lane = 0; lane < lanes; lane++) {
         const bw_index cell = grid->cell_at[batch * lanes + lane];
-        bw_link *link = &grid->links[bw_side_index(&model->mesh, batch, face) * (size_t)lanes + (size_t)lane];
+        bw_link *link =
+            &grid->links[bw_side_index(&model->mesh, batch, face) * (size_t)lanes + (size_t)lane];
         *link = (bw_link){bw_first_record(grid, batch, face) + lane, 0};
         key.beyond[lane] = -1 - BW_ABSORBING;
         if (cell == BW_NO_CELL)
@@ -103,7 +110,8 @@ static bw_status link_face(linker *l, bw_index batch, int face) {
 }
 
 /* Lax-Friedrichs is for faces within a material: across a contrast it would shorten the step. */
-static bw_riemann riemann_of(const bw_grid *grid, const bw_system *systems, int material, int beyond) {
+static bw_riemann riemann_of(const bw_grid *grid, const bw_system *systems, int material,
+                             int beyond) {
     const bw_system *own = &systems[material];
     if (beyond < 0)
         return bw_riemann_at_boundary(&own->medium, (bw_boundary)(-1 - beyond));
@@ -114,7 +122,8 @@ static bw_riemann riemann_of(const bw_grid *grid, const bw_system *systems, int 
 
 /* The kernel projects the neighbour's vectors on the own normal, which turns round their normal
  * parts; and it applies the tangential matrix to the normal part too. */
-static void fill_table(const bw_grid *grid, const bw_system *systems, const flux_key *key, void *table) {
+static void fill_table(const bw_grid *grid, const bw_system *systems, const flux_key *key,
+                       void *table) {
     const size_t lanes = (size_t)grid->kernel->lanes;
     bw_riemann r = {{{0}}, {{0}}};
     for (size_t lane = 0; lane < lanes; lane++) {
@@ -123,7 +132,8 @@ static void fill_table(const bw_grid *grid, const bw_system *systems, const flux
         for (size_t row = 0; row < 4; row++)
             for (size_t k = 0; k < 8; k++) {
                 const double doubled = row % 2 || k % 2 ? 0 : r.tangential[row / 2][k / 2];
-                bw_set_real(grid->kernel, table, (8 * row + k) * lanes + lane, (k == 4 || k == 6 ? -1 : 1) * r.normal[row][k] - doubled);
+                bw_set_real(grid->kernel, table, (8 * row + k) * lanes + lane,
+                            (k == 4 || k == 6 ? -1 : 1) * r.normal[row][k] - doubled);
             }
         for (size_t k = 0; k < 8; k++)
             bw_set_real(grid->kernel, table, (32 + k) * lanes + lane, r.tangential[k / 4][k % 4]);
@@ -132,10 +142,17 @@ static void fill_table(const bw_grid *grid, const bw_system *systems, const flux
 
 bw_status bw_link_batches(bw_grid *grid) {
     const bw_case *input = grid->model->input;
-    linker l = {grid, grid->model->team->context, {.key_size = sizeof(flux_key)}, {.key_size = sizeof(order_key)}, NULL, NULL};
+    linker l = {grid,
+                grid->model->team->context,
+                {.key_size = sizeof(flux_key)},
+                {.key_size = sizeof(order_key)},
+                NULL,
+                NULL};
     bw_index first_order;
-    BW_TRY(bw_catalogue_add(l.context, &grid->orders, (uint8_t[BW_MAX_FACE_SIZE]){0}, &first_order));
-    BW_NEW(l.context, grid->links, bw_side_index(&grid->model->mesh, grid->batch_count * grid->kernel->lanes, 0));
+    BW_TRY(
+        bw_catalogue_add(l.context, &grid->orders, (uint8_t[BW_MAX_FACE_SIZE]){0}, &first_order));
+    BW_NEW(l.context, grid->links,
+           bw_side_index(&grid->model->mesh, grid->batch_count * grid->kernel->lanes, 0));
     BW_TRY(connect_ranks(&l));
     for (bw_index batch = 0; batch < grid->batch_count; batch++)
         for (int face = 0; face < grid->families[grid->batches[batch].family].frame.faces; face++)
@@ -148,7 +165,8 @@ bw_status bw_link_batches(bw_grid *grid) {
     for (int m = 0; m < input->material_count; m++)
         systems[m] = bw_scaled_system(grid, m);
     for (bw_index k = 0; k < l.fluxes.count; k++)
-        fill_table(grid, systems, bw_catalogue_key(&l.fluxes, k), grid->flux_tables + (size_t)k * table_size);
+        fill_table(grid, systems, bw_catalogue_key(&l.fluxes, k),
+                   grid->flux_tables + (size_t)k * table_size);
     bw_free(l.context, systems);
     bw_free(l.context, l.order_of_meeting);
     bw_free(l.context, l.ghost_record);

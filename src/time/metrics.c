@@ -57,7 +57,8 @@ static void fill_cell(const filler *f) {
         jacobian = measure(f, r->point[k], gradient);
         set(f, bw_jacobian_entry(family) + k, 1 / jacobian);
         for (int e = 0; e < dimension * dimension; e++)
-            set(f, bw_gradient_entry(family, e / dimension, e % dimension) + k, gradient[e / dimension][e % dimension]);
+            set(f, bw_gradient_entry(family, e / dimension, e % dimension) + k,
+                gradient[e / dimension][e % dimension]);
     }
     for (int k = 0; k < r->faces * r->face_size; k += curved ? 1 : r->face_size) {
         const int face = k / r->face_size, direction = r->tensor ? face / 2 : face;
@@ -67,10 +68,12 @@ static void fill_cell(const filler *f) {
             const double factor = curved ? measure(f, r->face_point[k], gradient) : 1;
             bw_add_scaled(across, factor, gradient[direction]);
         } else {
-            bw_add_scaled(across, 1 / (jacobian * pow(f->length, dimension - 1)), bw_measure_face(mesh, f->cell, face).area);
+            bw_add_scaled(across, 1 / (jacobian * pow(f->length, dimension - 1)),
+                          bw_measure_face(mesh, f->cell, face).area);
         }
         for (int j = -1; j < dimension; j++)
-            set(f, bw_normal_entry(family, direction, j) + (curved ? k : 0), j < 0 ? bw_length(across) : across[j] / bw_length(across));
+            set(f, bw_normal_entry(family, direction, j) + (curved ? k : 0),
+                j < 0 ? bw_length(across) : across[j] / bw_length(across));
     }
 }
 
@@ -79,6 +82,8 @@ void bw_fill_geometry(const bw_grid *grid, bw_index batch) {
     const int lanes = grid->kernel->lanes;
     const bw_index *cells = grid->cell_at + (size_t)batch * (size_t)lanes;
     for (int lane = 0; lane < lanes; lane++)
-        fill_cell(&(filler){grid, &grid->families[grid->batches[batch].family], cells[cells[lane] == BW_NO_CELL ? 0 : lane],
-                            grid->batches[batch].geometry * (size_t)lanes + (size_t)lane, grid->units.speed * grid->units.time});
+        fill_cell(&(filler){grid, &grid->families[grid->batches[batch].family],
+                            cells[cells[lane] == BW_NO_CELL ? 0 : lane],
+                            grid->batches[batch].geometry * (size_t)lanes + (size_t)lane,
+                            grid->units.speed * grid->units.time});
 }

@@ -4,7 +4,6 @@
 #include "base/vector3.h"
 #include "mesh/geometry.h"
 
-
 typedef struct {
     const bw_grid *grid;
     const bw_lattice *lattice;
@@ -20,15 +19,18 @@ static bw_status tabulate(painter *p, bw_shape shape) {
         bw_lattice_point(p->lattice, shape, q, reference);
         bw_basis_at(basis, reference, values, gradients);
         for (int k = 0; k < 4 * basis->size; k++)
-            p->table[shape][k * points + q] = k < basis->size ? values[k] : gradients[k % basis->size][k / basis->size - 1];
+            p->table[shape][k * points + q] =
+                k < basis->size ? values[k] : gradients[k % basis->size][k / basis->size - 1];
     }
     return BW_OK;
 }
 
 /* Adds `factor` times an array, or with `axis` its derivative, at the lattice's points. */
-static void evaluate(const painter *p, bw_index cell, int array, int axis, double factor, double *restrict sum) {
+static void evaluate(const painter *p, bw_index cell, int array, int axis, double factor,
+                     double *restrict sum) {
     const int size = bw_family_of(p->grid, cell)->frame.size, points = p->lattice->points;
-    const double *table = p->table[p->grid->model->mesh.cell[cell].shape] + (axis + 1) * size * points;
+    const double *table =
+        p->table[p->grid->model->mesh.cell[cell].shape] + (axis + 1) * size * points;
     double coefficients[BW_MAX_BASIS];
     bw_read_array(p->grid, cell, array, coefficients);
     for (int k = 0; k < size && factor != 0; k++)
@@ -42,7 +44,8 @@ static void paint_derivatives(const painter *p, bw_index cell, bw_field field, d
     double slopes[3][3][BW_MAX_BASIS] = {{{0}}}, reference[3], jacobian[3][3], inverse[3][3];
     for (int c = 0; c < bw_components(motion); c++)
         for (int a = 0; a < motion.dimension; a++)
-            evaluate(p, cell, c, a, p->grid->units.velocity, slopes[bw_component_axis(motion, c)][a]);
+            evaluate(p, cell, c, a, p->grid->units.velocity,
+                     slopes[bw_component_axis(motion, c)][a]);
     for (int q = 0; q < p->lattice->points; q++) {
         double gradient[3][3] = {{0}};
         bw_lattice_point(p->lattice, mesh->cell[cell].shape, q, reference);
@@ -66,7 +69,8 @@ static void paint(const painter *p, bw_index cell, bw_field field, double *value
     if (field == BW_DIVERGENCE || field == BW_CURL)
         paint_derivatives(p, cell, field, values);
     for (int k = 0; k < system->stresses && field == BW_PRESSURE; k++)
-        evaluate(p, cell, system->velocities + k, BW_NONE, system->pressure[k] * bw_stress_unit(units), values);
+        evaluate(p, cell, system->velocities + k, BW_NONE,
+                 system->pressure[k] * bw_stress_unit(units), values);
     for (int c = 0; c < system->components && field <= BW_VELOCITY; c++) {
         double component[BW_MAX_BASIS] = {0};
         evaluate(p, cell, field == BW_VELOCITY ? c : bw_variables(system) + c, BW_NONE,

@@ -9,7 +9,9 @@
 enum { PRESSURE = 3 };
 
 static size_t trace_size(const bw_case *input, bw_field field) {
-    return input->record.traced[field] ? (size_t)bw_trace_components(input, field) * (size_t)input->record.samples : 0;
+    return input->record.traced[field]
+               ? (size_t)bw_trace_components(input, field) * (size_t)input->record.samples
+               : 0;
 }
 
 bw_status bw_recorder_create(const bw_grid *grid, bw_recorder *recorder) {
@@ -30,7 +32,8 @@ bw_status bw_recorder_create(const bw_grid *grid, bw_recorder *recorder) {
         recorder->stations[recorder->count++] = station;
     }
     for (bw_field field = 0; field < BW_FIELDS; field++)
-        BW_NEW(context, recorder->values[field], (size_t)recorder->count * trace_size(model->input, field));
+        BW_NEW(context, recorder->values[field],
+               (size_t)recorder->count * trace_size(model->input, field));
     return BW_OK;
 }
 
@@ -48,7 +51,8 @@ static void read_station(const bw_grid *grid, const bw_station *station, double 
         for (int k = 0; k < family->frame.size; k++)
             value += station->basis[k] * coefficients[k];
         if (stress)
-            reading[PRESSURE] += system->pressure[v - system->velocities] * value * bw_stress_unit(grid->units);
+            reading[PRESSURE] +=
+                system->pressure[v - system->velocities] * value * bw_stress_unit(grid->units);
         else
             reading[v] = value * grid->units.velocity;
     }
@@ -69,7 +73,8 @@ static void integral_shares(const bw_recorder *recorder, double from, double to,
     double points[BW_WINDOW / 2], weights[BW_WINDOW / 2];
     bw_gauss_rule(BW_WINDOW / 2, points, weights);
     for (int g = 0; g < BW_WINDOW / 2; g++)
-        add_shares(recorder, from + (to - from) * (1 + points[g]) / 2, weights[g] * (to - from) / 2, shares);
+        add_shares(recorder, from + (to - from) * (1 + points[g]) / 2, weights[g] * (to - from) / 2,
+                   shares);
 }
 
 static double blend(const bw_station *station, const double *shares, int entry) {
@@ -90,8 +95,9 @@ static void take_sample(bw_recorder *recorder, double from, double t) {
         for (bw_index s = 0; s < recorder->count && input->record.traced[field]; s++)
             for (int c = 0; c < components; c++, value += input->record.samples) {
                 const bw_station *station = &recorder->stations[s];
-                *value = field == BW_DISPLACEMENT ? station->displacement[c] + blend(station, since, c)
-                                                  : blend(station, now, field == BW_PRESSURE ? PRESSURE : c);
+                *value = field == BW_DISPLACEMENT
+                             ? station->displacement[c] + blend(station, since, c)
+                             : blend(station, now, field == BW_PRESSURE ? PRESSURE : c);
             }
     }
 }
@@ -101,7 +107,9 @@ static void finish_interval(bw_recorder *recorder, double limit) {
     const bw_record *record = &recorder->grid->model->input->record;
     const double from = recorder->time[recorder->finished % BW_WINDOW];
     const double to = recorder->time[++recorder->finished % BW_WINDOW];
-    for (; recorder->samples < record->samples && recorder->samples * record->interval <= fmin(to, limit) + 1e-6 * record->interval; recorder->samples++)
+    for (; recorder->samples < record->samples &&
+           recorder->samples * record->interval <= fmin(to, limit) + 1e-6 * record->interval;
+         recorder->samples++)
         if (recorder->count)
             take_sample(recorder, from, recorder->samples * record->interval);
     double whole[BW_WINDOW] = {0};
@@ -115,13 +123,16 @@ static void finish_interval(bw_recorder *recorder, double limit) {
 /* A reading that follows the last one closely takes its place, since both would make the polynomial
  * wild. That happens between snapshots less than a step apart. */
 void bw_recorder_read(bw_recorder *recorder, double t) {
-    if (recorder->readings > 1 && recorder->time[(recorder->readings - 1) % BW_WINDOW] - recorder->time[(recorder->readings - 2) % BW_WINDOW] < 0.4 * recorder->grid->units.time)
+    if (recorder->readings > 1 && recorder->time[(recorder->readings - 1) % BW_WINDOW] -
+                                          recorder->time[(recorder->readings - 2) % BW_WINDOW] <
+                                      0.4 * recorder->grid->units.time)
         recorder->readings--;
     const int place = (int)(recorder->readings++ % BW_WINDOW);
     recorder->time[place] = t;
     for (bw_index s = 0; s < recorder->count; s++)
         read_station(recorder->grid, &recorder->stations[s], recorder->stations[s].reading[place]);
-    while (recorder->readings >= BW_WINDOW && recorder->finished < recorder->readings - BW_WINDOW / 2)
+    while (recorder->readings >= BW_WINDOW &&
+           recorder->finished < recorder->readings - BW_WINDOW / 2)
         finish_interval(recorder, INFINITY);
 }
 
@@ -130,7 +141,8 @@ bw_status bw_recorder_finish(bw_recorder *recorder, double t, bw_traces *traces)
     const bw_case *input = recorder->grid->model->input;
     while (recorder->finished + 1 < recorder->readings)
         finish_interval(recorder, t);
-    traces->samples = (bw_index)fmin(recorder->samples, floor(t / input->record.interval + 1e-6) + 1);
+    traces->samples =
+        (bw_index)fmin(recorder->samples, floor(t / input->record.interval + 1e-6) + 1);
     bw_index *numbers;
     int *to_root;
     bw_parcel known, arrived;
@@ -138,16 +150,22 @@ bw_status bw_recorder_finish(bw_recorder *recorder, double t, bw_traces *traces)
     BW_NEW(team->context, to_root, recorder->count);
     for (bw_index s = 0; s < recorder->count; s++)
         numbers[s] = recorder->stations[s].number;
-    BW_TRY(bw_deliver(team, (bw_parcel){sizeof *numbers, recorder->count, numbers}, to_root, &known));
+    BW_TRY(
+        bw_deliver(team, (bw_parcel){sizeof *numbers, recorder->count, numbers}, to_root, &known));
     for (bw_field field = 0; field < BW_FIELDS; field++) {
-        const size_t components = (size_t)bw_trace_components(input, field), kept = (size_t)traces->samples;
+        const size_t components = (size_t)bw_trace_components(input, field),
+                     kept = (size_t)traces->samples;
         if (!input->record.traced[field])
             continue;
-        BW_TRY(bw_deliver(team, (bw_parcel){trace_size(input, field) * sizeof(double), recorder->count, recorder->values[field]}, to_root, &arrived));
+        BW_TRY(bw_deliver(team,
+                          (bw_parcel){trace_size(input, field) * sizeof(double), recorder->count,
+                                      recorder->values[field]},
+                          to_root, &arrived));
         for (size_t k = 0; k < (size_t)arrived.count * components; k++) {
             const size_t receiver = (size_t)((bw_index *)known.records)[k / components];
             memcpy(traces->values[field] + (receiver * components + k % components) * kept,
-                   (double *)arrived.records + k * (size_t)input->record.samples, kept * sizeof(double));
+                   (double *)arrived.records + k * (size_t)input->record.samples,
+                   kept * sizeof(double));
         }
         bw_free(team->context, arrived.records);
     }
@@ -157,13 +175,16 @@ bw_status bw_recorder_finish(bw_recorder *recorder, double t, bw_traces *traces)
 double bw_total_energy(const bw_grid *grid) {
     enum { MOST_LANES = 16 };
     double total = 0, form[BW_MAX_VARIABLES * BW_MAX_VARIABLES], sums[MOST_LANES];
-    for (const bw_batch *batch = grid->batches; batch < grid->batches + grid->batch_count; batch++) {
+    for (const bw_batch *batch = grid->batches; batch < grid->batches + grid->batch_count;
+         batch++) {
         const bw_family *family = &grid->families[batch->family];
         bw_energy_form(&family->system, form);
-        grid->kernel->quadratic_form(&family->frame, grid->state + batch->state * bw_vector_size(grid), bw_variables(&family->system), form,
-                                     family->operators->reference.mass,
-                                     grid->geometry + (batch->geometry + (size_t)bw_jacobian_entry(family)) * bw_vector_size(grid),
-                                     family->form == BW_CURVED, sums);
+        grid->kernel->quadratic_form(
+            &family->frame, grid->state + batch->state * bw_vector_size(grid),
+            bw_variables(&family->system), form, family->operators->reference.mass,
+            grid->geometry +
+                (batch->geometry + (size_t)bw_jacobian_entry(family)) * bw_vector_size(grid),
+            family->form == BW_CURVED, sums);
         for (int lane = 0; lane < grid->kernel->lanes; lane++)
             total += sums[lane];
     }

@@ -11,24 +11,32 @@ static const stage_facts heun[] = {{0, 1, 0}, {-1, 0.5, 1}};
 /* Carpenter and Kennedy's five stages of order four. */
 static const stage_facts fourth_order[] = {
     {0, 1432997174477.0 / 9575080441755, 0},
-    {-567301805773.0 / 1357537059087, 5161836677717.0 / 13612068292357, 1432997174477.0 / 9575080441755},
-    {-2404267990393.0 / 2016746695238, 1720146321549.0 / 2090206949498, 2526269341429.0 / 6820363962896},
-    {-3550918686646.0 / 2091501179385, 3134564353537.0 / 4481467310338, 2006345519317.0 / 3224310063776},
-    {-1275806237668.0 / 842570457699, 2277821191437.0 / 14882151754819, 2802321613138.0 / 2924317926251}};
+    {-567301805773.0 / 1357537059087, 5161836677717.0 / 13612068292357,
+     1432997174477.0 / 9575080441755},
+    {-2404267990393.0 / 2016746695238, 1720146321549.0 / 2090206949498,
+     2526269341429.0 / 6820363962896},
+    {-3550918686646.0 / 2091501179385, 3134564353537.0 / 4481467310338,
+     2006345519317.0 / 3224310063776},
+    {-1275806237668.0 / 842570457699, 2277821191437.0 / 14882151754819,
+     2802321613138.0 / 2924317926251}};
 
 static void build_after(bw_builder *builder, stage_facts stage, double step) {
     const bw_family *family = builder->family;
     const bw_system *system = &family->system;
     const int stresses = system->velocities, variables = bw_variables(system);
-    const bw_update update = {bw_new_arrays(builder, variables), family->evolved, stage.keep, step, stage.advance, true};
+    const bw_update update = {
+        bw_new_arrays(builder, variables), family->evolved, stage.keep, step, stage.advance, true};
     bw_receive_fluxes(builder, update.rates);
     bw_add_force(builder, stresses, update.rates);
     bw_add_strain(builder, 0, update.rates + stresses);
     for (int c = 0; c < system->components; c++)
         bw_inject_source(builder, update.rates + c, c, false, (double[]){1}, 1);
     for (int u = variables; u < family->evolved; u++)
-        bw_mix_arrays(builder, 3, (int[]){u, update.increments + u, u - variables}, 2, (int[]){u, update.increments + u},
-                      (double[][BW_MAX_OPERANDS]){{1, stage.advance * stage.keep, stage.advance * step}, {0, stage.keep, step}});
+        bw_mix_arrays(
+            builder, 3, (int[]){u, update.increments + u, u - variables}, 2,
+            (int[]){u, update.increments + u},
+            (double[][BW_MAX_OPERANDS]){{1, stage.advance * stage.keep, stage.advance * step},
+                                        {0, stage.keep, step}});
     bw_update_velocities(builder, update);
     bw_update_stresses(builder, update);
     for (int k = stresses; k < variables; k++) {
@@ -37,8 +45,8 @@ static void build_after(bw_builder *builder, stage_facts stage, double step) {
     }
 }
 
-static bw_status build(bw_context *context, const bw_time_kernel *kernel, const stage_facts *stages, int count,
-                       double step, bw_family *family) {
+static bw_status build(bw_context *context, const bw_time_kernel *kernel, const stage_facts *stages,
+                       int count, double step, bw_family *family) {
     for (int s = 0; s < count; s++) {
         bw_builder builder = bw_start_program(context, kernel, family, &family->stages[s].before);
         bw_send_traces(&builder, 0, family->system.velocities);
@@ -48,24 +56,30 @@ static bw_status build(bw_context *context, const bw_time_kernel *kernel, const 
     return context->status;
 }
 
-static bw_status build_heun(bw_context *context, const bw_time_kernel *kernel, double step, bw_family *family) {
+static bw_status build_heun(bw_context *context, const bw_time_kernel *kernel, double step,
+                            bw_family *family) {
     return build(context, kernel, heun, BW_COUNT(heun), step, family);
 }
 
-static bw_status build_rk4(bw_context *context, const bw_time_kernel *kernel, double step, bw_family *family) {
+static bw_status build_rk4(bw_context *context, const bw_time_kernel *kernel, double step,
+                           bw_family *family) {
     return build(context, kernel, fourth_order, BW_COUNT(fourth_order), step, family);
 }
 
-static void expand_heun(const bw_wavelet *wavelet, int degree, int stage, double t, double step, bw_injection *terms) {
+static void expand_heun(const bw_wavelet *wavelet, int degree, int stage, double t, double step,
+                        bw_injection *terms) {
     (void)degree;
     terms->value[0] = bw_wavelet_value(wavelet, t + heun[stage].time * step, terms->slope);
 }
 
-static void expand_rk4(const bw_wavelet *wavelet, int degree, int stage, double t, double step, bw_injection *terms) {
+static void expand_rk4(const bw_wavelet *wavelet, int degree, int stage, double t, double step,
+                       bw_injection *terms) {
     (void)degree;
     terms->value[0] = bw_wavelet_value(wavelet, t + fourth_order[stage].time * step, terms->slope);
 }
 
 /* The drag limits are where the regions of stability end on the negative real axis. */
-const bw_time_scheme bw_heun_scheme = {"Heun's scheme", BW_COUNT(heun), true, false, 2, build_heun, expand_heun};
-const bw_time_scheme bw_rk4_scheme = {"fourth-order Runge-Kutta", BW_COUNT(fourth_order), true, false, 4.65, build_rk4, expand_rk4};
+const bw_time_scheme bw_heun_scheme = {"Heun's scheme", BW_COUNT(heun), true, false, 2,
+                                       build_heun,      expand_heun};
+const bw_time_scheme bw_rk4_scheme = {
+    "fourth-order Runge-Kutta", BW_COUNT(fourth_order), true, false, 4.65, build_rk4, expand_rk4};

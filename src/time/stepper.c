@@ -4,12 +4,15 @@
 #include "base/system.h"
 
 /* Counts down the neighbours that each batch waits for, and queues it when none is left. */
-static void release_neighbours(const bw_grid *grid, bw_index batch, int change, bw_index *waiting, bw_task **next) {
+static void release_neighbours(const bw_grid *grid, bw_index batch, int change, bw_index *waiting,
+                               bw_task **next) {
     const bw_mesh *mesh = &grid->model->mesh;
     const bw_index lanes = grid->kernel->lanes;
-    for (bw_index place = batch * lanes; place < (batch + 1) * lanes && grid->cell_at[place] != BW_NO_CELL; place++)
+    for (bw_index place = batch * lanes;
+         place < (batch + 1) * lanes && grid->cell_at[place] != BW_NO_CELL; place++)
         for (int f = -1; f < bw_face_stride(mesh); f++) {
-            const bw_index cell = f < 0 ? grid->cell_at[place] : bw_sides(mesh, grid->cell_at[place])[f].neighbour;
+            const bw_index cell =
+                f < 0 ? grid->cell_at[place] : bw_sides(mesh, grid->cell_at[place])[f].neighbour;
             if (cell == BW_NO_CELL || cell >= mesh->cell_count)
                 continue;
             const bw_index other = grid->place_of[cell] / lanes;
@@ -56,11 +59,16 @@ bw_status bw_stepper_set_step(bw_stepper *stepper, double step) {
     stepper->mark = bw_memory_mark(context);
     stepper->step = step;
     int vectors = 0;
-    for (bw_family *family = grid->families; family < grid->families + grid->family_count; family++) {
+    for (bw_family *family = grid->families; family < grid->families + grid->family_count;
+         family++) {
         BW_TRY(grid->scheme->build(context, grid->kernel, step / grid->units.time, family));
         const bw_stage_programs *stage = family->stages;
-        const int slots = stage->before.scratch_slots > stage->after.scratch_slots ? stage->before.scratch_slots : stage->after.scratch_slots;
-        vectors = slots * family->frame.scratch_stride > vectors ? slots * family->frame.scratch_stride : vectors;
+        const int slots = stage->before.scratch_slots > stage->after.scratch_slots
+                              ? stage->before.scratch_slots
+                              : stage->after.scratch_slots;
+        vectors = slots * family->frame.scratch_stride > vectors
+                      ? slots * family->frame.scratch_stride
+                      : vectors;
     }
     stepper->scratch = bw_allocate(context, (size_t)vectors, bw_vector_size(grid));
     return context->status;
@@ -71,31 +79,36 @@ static char *records_of(const bw_grid *grid, bw_index batch) {
 }
 
 /* Stage BW_NONE is the prelude. Returns a cell whose jumps have run away, or BW_NO_CELL. */
-static bw_index run_task(const bw_stepper *stepper, bw_task task, int stage, const bw_index ahead[2]) {
+static bw_index run_task(const bw_stepper *stepper, bw_task task, int stage,
+                         const bw_index ahead[2]) {
     const bw_grid *grid = stepper->grid;
     const bw_batch *batch = &grid->batches[task.batch];
     const bw_family *family = &grid->families[batch->family];
     const size_t vector = bw_vector_size(grid), lanes = (size_t)grid->kernel->lanes;
-    bw_batch_work work = {
-        .state = grid->state + batch->state * vector,
-        .scratch = stepper->scratch,
-        .geometry = grid->geometry + batch->geometry * vector,
-        .own_records = records_of(grid, task.batch),
-        .records = grid->records,
-        .links = grid->links + bw_side_index(&grid->model->mesh, task.batch, 0) * lanes,
-        .orders = bw_catalogue_key(&grid->orders, 0),
-        .injections = stepper->excitation.injections + batch->first_injection,
-        .injection_count = batch->injection_count};
+    bw_batch_work work = {.state = grid->state + batch->state * vector,
+                          .scratch = stepper->scratch,
+                          .geometry = grid->geometry + batch->geometry * vector,
+                          .own_records = records_of(grid, task.batch),
+                          .records = grid->records,
+                          .links = grid->links +
+                                   bw_side_index(&grid->model->mesh, task.batch, 0) * lanes,
+                          .orders = bw_catalogue_key(&grid->orders, 0),
+                          .injections = stepper->excitation.injections + batch->first_injection,
+                          .injection_count = batch->injection_count};
     for (int f = 0; f < family->frame.faces; f++)
         work.flux[f] = grid->flux_tables + (size_t)batch->flux[f] * BW_FLUX_COEFFICIENTS * vector;
     for (int k = 0; k < 2 && ahead; k++) {
         const bw_frame *frame = &grid->families[grid->batches[ahead[k]].family].frame;
         const char *state = grid->state + grid->batches[ahead[k]].state * vector;
-        work.ahead[2 * k] = (bw_extent){state, state + (size_t)frame->stored * (size_t)frame->stride * vector};
-        work.ahead[2 * k + 1] = (bw_extent){records_of(grid, ahead[k]), records_of(grid, ahead[k] + 1)};
+        work.ahead[2 * k] =
+            (bw_extent){state, state + (size_t)frame->stored * (size_t)frame->stride * vector};
+        work.ahead[2 * k + 1] =
+            (bw_extent){records_of(grid, ahead[k]), records_of(grid, ahead[k] + 1)};
     }
-    bw_program_runner *run = grid->model->input->solver.plain_kernel ? grid->kernel->run_plainly : grid->kernel->run;
-    const bw_stage_programs *programs = stage == BW_NONE ? &family->prelude : &family->stages[stage];
+    bw_program_runner *run =
+        grid->model->input->solver.plain_kernel ? grid->kernel->run_plainly : grid->kernel->run;
+    const bw_stage_programs *programs =
+        stage == BW_NONE ? &family->prelude : &family->stages[stage];
     const int lane = run(&family->frame, task.after ? &programs->after : &programs->before, &work);
     return lane == BW_NONE ? BW_NO_CELL : grid->cell_at[(size_t)task.batch * lanes + (size_t)lane];
 }
@@ -125,9 +138,11 @@ void bw_take_step(bw_stepper *stepper, double t) {
             if (k == count - stepper->rim_count)
                 bw_halo_finish(&grid->halo, grid->records);
             bw_index later = k + 2;
-            while (!task.after && stepper->tasks[(k + 1) % count].after && later < count && stepper->tasks[later].after)
+            while (!task.after && stepper->tasks[(k + 1) % count].after && later < count &&
+                   stepper->tasks[later].after)
                 later++;
-            const bw_index ahead[2] = {stepper->tasks[later % count].batch, stepper->tasks[(k + 1) % count].batch};
+            const bw_index ahead[2] = {stepper->tasks[later % count].batch,
+                                       stepper->tasks[(k + 1) % count].batch};
             const bw_index cell = run_task(stepper, task, stage, ahead);
             if (cell != BW_NO_CELL && stepper->runaway_cell == BW_NO_CELL) {
                 stepper->runaway_cell = cell;
@@ -145,14 +160,19 @@ void bw_take_step(bw_stepper *stepper, double t) {
 static double operations_in(const bw_grid *grid, const bw_frame *frame, const bw_program *program) {
     const int n = frame->record.components, normal = (n > 0) + frame->record.pores;
     double products = 0;
-    for (const bw_instruction *step = program->instructions; step < program->instructions + program->count; step++) {
+    for (const bw_instruction *step = program->instructions;
+         step < program->instructions + program->count; step++) {
         if (step->kind == BW_APPLY) {
-            const int lines = step->op->by_lines ? step->op->inner_lines * step->op->outer_lines : 1;
-            const int weighted = step->weights_inputs ? step->ins * step->op->columns : step->outs * step->op->rows;
-            products += bw_operator_work(grid->kernel, step->op) + (step->geometry[0] != BW_NONE) * weighted * lines;
+            const int lines =
+                step->op->by_lines ? step->op->inner_lines * step->op->outer_lines : 1;
+            const int weighted =
+                step->weights_inputs ? step->ins * step->op->columns : step->outs * step->op->rows;
+            products += bw_operator_work(grid->kernel, step->op) +
+                        (step->geometry[0] != BW_NONE) * weighted * lines;
         }
         for (int k = 0; k < step->ins * step->outs && step->kind == BW_MIX; k++)
-            products += frame->size * (bw_get_real(grid->kernel, step->coefficients, (size_t)k) != 0);
+            products +=
+                frame->size * (bw_get_real(grid->kernel, step->coefficients, (size_t)k) != 0);
         if (step->kind == BW_FLUX)
             products += frame->faces * frame->face_size * (14 * n + 8 * normal * normal);
     }
@@ -161,7 +181,8 @@ static double operations_in(const bw_grid *grid, const bw_frame *frame, const bw
 
 double bw_step_operations(const bw_grid *grid) {
     double total = 0;
-    for (const bw_family *family = grid->families; family < grid->families + grid->family_count; family++) {
+    for (const bw_family *family = grid->families; family < grid->families + grid->family_count;
+         family++) {
         double each = 0;
         for (int stage = 0; stage < grid->scheme->stages; stage++)
             each += operations_in(grid, &family->frame, &family->stages[stage].before) +

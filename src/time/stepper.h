@@ -18,8 +18,8 @@ typedef struct {
     bw_index rim_count; /* tasks before the messages leave, and after they arrive */
     double step;        /* s */
     void *scratch;
-    uint64_t mark;          /* of the memory before the programs */
-    bw_index runaway_cell;  /* the first, or BW_NO_CELL */
+    uint64_t mark;         /* of the memory before the programs */
+    bw_index runaway_cell; /* the first, or BW_NO_CELL */
     double runaway_time;
 } bw_stepper;
 
