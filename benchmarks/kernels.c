@@ -1,5 +1,5 @@
 /* Times the kernels alone, beside the bounds that the machine sets.
- * usage: kernel-bench CASE.yaml [KEY=VALUE]... */
+ * usage: kernel-bench [CASE.yaml [KEY=VALUE]...] */
 #include "base/dense.h"
 #include "base/memory.h"
 #include "base/system.h"
@@ -73,6 +73,8 @@ static bw_status measure(const bw_team *team, char **words) {
     bw_say(team->context,
            "machine, %d ranks: %.0f GFLOP/s of single-precision FMA, %.1f GB/s of memory",
            team->size, 1e-9 * machine.flops, 1e-9 * machine.bandwidth);
+    if (!*words)
+        return BW_OK;
     BW_TRY(load(team, words, &input, &model));
     return time_sweeps(&model, &machine);
 }
@@ -84,8 +86,7 @@ int main(int argc, char **argv) {
     bw_context context = {0};
     const bw_team team = bw_team_of(&context, MPI_COMM_WORLD);
     context.log = team.rank ? NULL : stdout;
-    const bw_status status =
-        argc > 1 ? measure(&team, argv + 1) : BW_FAIL(&context, BW_BAD_INPUT, "give a case file");
+    const bw_status status = measure(&team, argv + 1);
     if (status != BW_OK) {
         fprintf(stderr, "kernel-bench: %s\n", context.message);
         MPI_Abort(MPI_COMM_WORLD, (int)status);

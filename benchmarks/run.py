@@ -8,6 +8,7 @@ from typing import Any
 
 import yaml
 
+from benchmarks import ramirez, stepping
 from benchmarks.exact import green
 from benchmarks.launch import Case, launch, solve, worst_misfit
 
@@ -76,8 +77,22 @@ def memory(options: argparse.Namespace, folder: Path) -> None:
     print(f"{record['peak_memory'] / record['cells']:.0f} bytes per cell")
 
 
+def steps(options: argparse.Namespace, folder: Path) -> None:
+    print("The time solver: Biot, degree 4, single precision")
+    done = launch(ranks=options.ranks, program=options.build / "kernel-bench")
+    print(done.stdout, end="")
+    stepping.report(folder, options.ranks, 1e9 * float(done.stdout.split(": ")[1].split()[0]))
+
+
+def table(options: argparse.Namespace, folder: Path) -> None:
+    print("Ramírez's table 5.5: RMS error of the velocity, and error of the energy")
+    for cells, (rms, energy) in ramirez.PUBLISHED.items():
+        ours = ramirez.errors(cells, folder, options.ranks)
+        print(f"{cells}^2: his {rms:.2e} and {energy:.4%}, ours {ours[0]:.2e} and {ours[1]:.4%}")
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (kernels, speedup, memory)}
+    parts = {part.__name__: part for part in (kernels, speedup, memory, steps, table)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", choices=list(parts))
     parser.add_argument("--ranks", type=int, default=2)

@@ -119,8 +119,12 @@ def draw_snapshots(file: h5py.File, source: np.ndarray) -> Figure:
     outlines = outlines or list(corners[cells, :, :2])
     times, fields = file["time"][:], list(file["snapshots/0000"])
     chosen = np.unique(np.linspace(0, len(times) - 1, MOST_TIMES).round().astype(int))
+    wide, high = np.ptp(points, axis=0)[dimension - 2 : dimension] if dimension > 1 else (1, 0.7)
+    tallness = np.clip(high / wide, 0.4, 1.5)
     time_factor, time_unit = unit_for(times[-1], "s")
-    figure = Figure(figsize=(4.6 * len(fields), 3.7 * len(chosen)), layout="constrained")
+    figure = Figure(
+        figsize=(5.2 * len(fields), (0.9 + 3.3 * tallness) * len(chosen)), layout="constrained"
+    )
     for row, n in zip(figure.subplots(len(chosen), len(fields), squeeze=False), chosen):
         for axes, field in zip(row, fields):
             data = file[f"snapshots/{n:04}/{field}"]

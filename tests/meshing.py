@@ -1,48 +1,8 @@
-"""Mesh files for the tests: written directly, or by Gmsh itself."""
+"""Mesh files for the tests: made by Gmsh, or renumbered."""
 
-import itertools
 import subprocess
 
 import numpy as np
-
-CORNERS = {1: [0, 1], 2: [0, 1, 3, 2], 3: [0, 1, 3, 2, 4, 5, 7, 6]}
-TYPES = {(1, 2): 1, (2, 3): 2, (2, 4): 3, (3, 4): 4, (3, 8): 5}
-
-
-def grid(dimension, count, half_width, jitter=0.0):
-    """The points and cells of a cube, with points moved at random by up to `jitter` cells.
-    Its sides stay flat, and opposite ones alike."""
-    steps = np.array(list(itertools.product(range(count + 1), repeat=dimension)))[:, ::-1]
-    strides = (count + 1) ** np.arange(dimension)
-    inner = (steps > 0) & (steps < count)
-    moved = (
-        steps
-        + jitter
-        * inner
-        * np.random.default_rng(1).uniform(-1, 1, steps.shape)[steps % count @ strides]
-    )
-    offsets = [sum(strides[i] * (k >> i & 1) for i in range(dimension)) for k in CORNERS[dimension]]
-    return (2 * moved / count - 1) * half_width, np.flatnonzero((steps < count).all(axis=1))[
-        :, None
-    ] + offsets
-
-
-def write_msh(path, points, cells, dimension=None):
-    """MSH 2.2 text. Nodes and elements are numbered from 1."""
-    points = np.array(points, float)
-    dimension = dimension or points.shape[1]
-    lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", str(len(points))]
-    lines += [
-        f"{n + 1} {x!r} {y!r} {z!r}"
-        for n, (x, y, z) in enumerate(np.pad(points, ((0, 0), (0, 3 - points.shape[1]))).tolist())
-    ]
-    lines += ["$EndNodes", "$Elements", str(len(cells))]
-    lines += [
-        f"{n + 1} {TYPES[dimension, len(cell)]} 2 1 1 " + " ".join(str(v + 1) for v in cell)
-        for n, cell in enumerate(cells)
-    ]
-    path.write_text("\n".join(lines + ["$EndElements", ""]))
-    return {"file": str(path)}
 
 
 def gmsh(path, script, *options):

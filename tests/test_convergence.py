@@ -3,9 +3,10 @@
 import pytest
 
 from benchmarks.exact import green
+from benchmarks.grids import grid, write_msh
 from benchmarks.launch import worst_misfit
 from cases import changed, cube, rate, sample
-from meshing import grid, unstructured, write_msh
+from meshing import unstructured
 
 MOMENT = {"xx": 1, "yy": 0.4, "zz": -0.3, "xy": 0.8, "xz": 0.4, "yz": 0.5}
 

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
+from benchmarks.grids import grid, write_msh
 from benchmarks.launch import misfit, worst_misfit
 from cases import EXACTLY, ROCK, SANDSTONE, changed, moved, sample
-from meshing import grid, turned, unstructured, write_msh
+from meshing import turned, unstructured
 
 
 def mixed(dimension, cells, **changes):

@@ -5,9 +5,10 @@ import struct
 import numpy as np
 import pytest
 
+from benchmarks.grids import grid, write_msh
 from benchmarks.launch import worst_misfit
 from cases import EXACTLY, ROCK, SANDSTONE, changed, sample
-from meshing import gmsh, grid, write_msh
+from meshing import gmsh
 
 FORMATS = {
     "2.2": ["-format", "msh22"],

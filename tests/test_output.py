@@ -12,6 +12,7 @@ import pytest
 import yaml
 
 from benchmarks.exact import green
+from benchmarks.grids import grid, write_msh
 from benchmarks.launch import (
     ROOT,
     datasets,
@@ -22,7 +23,6 @@ from benchmarks.launch import (
     write_case,
 )
 from cases import EXACTLY, ROCK, SANDSTONE, sample
-from meshing import grid, write_msh
 
 ALL_FIELDS = ["displacement", "velocity", "pressure", "divergence", "curl"]
 

@@ -5,9 +5,10 @@ import pytest
 
 from benchmarks import ramirez
 from benchmarks.exact import plane_wave
+from benchmarks.grids import grid, write_msh
 from benchmarks.launch import datasets
 from cases import ROCK, SANDSTONE, WATER, changed, in_time, rate
-from meshing import grid, periodic, turned, write_msh
+from meshing import periodic, turned
 
 INVISCID = changed(SANDSTONE, fluid__viscosity=0)
 DIRECTIONS = {1: [1], 2: [1, -1], 3: [1, 0, -1]}

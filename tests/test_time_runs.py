@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 from benchmarks.exact import green
+from benchmarks.grids import grid, write_msh
 from benchmarks.launch import ROOT, datasets, read_result, worst_misfit
 from cases import ROCK, SANDSTONE, WATER, changed, in_time, moved, sample
-from meshing import grid, periodic, turned, unstructured, write_msh
+from meshing import periodic, turned, unstructured
 
 ALL_FIELDS = ["displacement", "velocity", "pressure", "divergence", "curl"]
 PULSE = {"type": "gaussian", "position": [0, 0], "width": 1e-3, "pressure": 1}

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.exact import green, wavelet_values
+from benchmarks.grids import grid, write_msh
 from benchmarks.launch import datasets, misfit, worst_misfit
 from cases import (
     ROCK,
@@ -19,7 +20,7 @@ from cases import (
     two_layers,
 )
 from layered import layered
-from meshing import grid, turned, unstructured, write_msh
+from meshing import turned, unstructured
 
 MEDIA = {"acoustic": WATER, "elastic": ROCK, "biot": SANDSTONE}
 OTHERS = {

@@ -163,12 +163,18 @@ static double operations_in(const bw_grid *grid, const bw_frame *frame, const bw
     for (const bw_instruction *step = program->instructions;
          step < program->instructions + program->count; step++) {
         if (step->kind == BW_APPLY) {
-            const int lines =
-                step->op->by_lines ? step->op->inner_lines * step->op->outer_lines : 1;
+            const bw_operator *op = step->op;
+            const int lines = op->by_lines ? op->inner_lines * op->outer_lines : 1,
+                      pairs = op->rows / 2;
             const int weighted =
-                step->weights_inputs ? step->ins * step->op->columns : step->outs * step->op->rows;
-            products += bw_operator_work(grid->kernel, step->op) +
-                        (step->geometry[0] != BW_NONE) * weighted * lines;
+                step->weights_inputs ? step->ins * op->columns : step->outs * op->rows;
+            if (op->by_lines && op->rows == op->columns && op->rows > 2 &&
+                step->ins + step->outs == 2 && !step->varying)
+                products += lines * (2 * pairs * (op->rows - pairs + 1) +
+                                     0.5 * step->adds[0] * op->rows); /* by even and odd parts */
+            else
+                products += bw_operator_work(grid->kernel, op) +
+                            (step->geometry[0] != BW_NONE) * weighted * lines;
         }
         for (int k = 0; k < step->ins * step->outs && step->kind == BW_MIX; k++)
             products +=
