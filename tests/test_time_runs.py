@@ -219,6 +219,38 @@ def test_twice_the_stable_step_ends_promptly_and_keeps_the_traces(command, check
     assert list(datasets(result.folder / "fields.h5")["time"]) == [0]
 
 
+@pytest.mark.parametrize("scheme", ["ader", "rk2", "rk4"])
+@pytest.mark.parametrize(
+    "shape", ["segment", "triangle", "quadrilateral", "tetrahedron", "hexahedron"]
+)
+def test_the_automatic_step_is_stable_and_not_far_from_the_limit(command, check, shape, scheme):
+    dimension = {"segment": 1, "triangle": 2, "quadrilateral": 2}.get(shape, 3)
+    spike = {
+        "position": [0.003, 0.001, -0.002][:dimension],
+        "width": 0.003,
+        "velocity": [1e-6] * dimension,
+    }
+    for degree in range(1, 8):
+        case = sample(
+            dimension,
+            2,
+            ROCK if degree % 2 else WATER,
+            mesh__box__shape=shape,
+            sources=None,
+            initial={**PULSE, **spike},
+            boundaries={"default": "periodic"},
+            solver=in_time(degree, scheme=scheme),
+        )
+        step = check(case)["stable_time_step"]
+        for factor, status in (1, 0), (3.5 if scheme == "rk2" else 2, 3):
+            forced = changed(
+                case,
+                solver__time_step=factor * step,
+                record={"duration": 500 * step, "interval": 500 * step},
+            )
+            assert command("run", forced, "--force").returncode == status, (degree, factor)
+
+
 def test_runge_kutta_shortens_its_step_for_stiff_drag_and_says_so(solve, check):
     tight = changed(SANDSTONE, frame__permeability=1e-16)
     case = sample(1, 60, tight, solver=in_time(scheme="rk4"))

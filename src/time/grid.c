@@ -169,11 +169,12 @@ bw_status bw_grid_plan(const bw_model *model, const bw_time_scheme *scheme, bw_u
         }
     BW_TRY(find_cells_near_sources(grid));
     BW_TRY(form_batches(grid));
+    BW_TRY(bw_order_tasks(grid));
     size_t cut_faces = 0;
     for (size_t side = 0; side < bw_side_index(mesh, mesh->cell_count, 0); side++)
         cut_faces += mesh->side[side].neighbour >= mesh->cell_count;
     const size_t faces =
-        bw_side_index(mesh, grid->batch_count, 0) + cut_faces / (size_t)grid->kernel->lanes + 1;
+        bw_side_index(mesh, grid->shelf_count, 0) + cut_faces / (size_t)grid->kernel->lanes + 1;
     grid->records_size = faces * (size_t)grid->face_size * (size_t)grid->record.width;
     if (faces * (size_t)grid->face_size * (size_t)grid->kernel->lanes > INT32_MAX)
         return BW_FAIL(context, BW_NO_RESOURCE,

@@ -23,8 +23,16 @@ typedef struct {
     bool in_prelude;             /* it has a cell near a source, or next to one that is */
     size_t state, geometry;      /* its first vector in each */
     bw_index flux[BW_MAX_FACES]; /* its table of coefficients */
+    bw_index shelf; /* of its records, which another batch takes once they have been read */
     bw_index first_injection, injection_count;
 } bw_batch;
+
+/* A stage does the rim's first halves, sends, and does the interior while the messages travel. Each
+ * second half comes as soon as its neighbours' first halves are done, while they are in cache. */
+typedef struct {
+    bw_index batch;
+    bool after;
+} bw_task;
 
 typedef struct {
     const bw_model *model;
@@ -37,6 +45,9 @@ typedef struct {
     bw_index family_count, batch_count;
     bw_family *families;
     bw_batch *batches;
+    bw_task *tasks;
+    bw_index rim_count; /* tasks before the messages leave, and after they arrive */
+    bw_index shelf_count;
     bw_index *cell_at;  /* by batch and lane; BW_NO_CELL in an idle lane */
     bw_index *place_of; /* by cell: batch lanes + lane */
     bool *near_source;  /* by cell, ghosts too */
@@ -59,6 +70,7 @@ bw_status bw_grid_create(bw_grid *grid);
 
 /* The parts of that. */
 bw_system bw_scaled_system(const bw_grid *grid, int material);
+bw_status bw_order_tasks(bw_grid *grid);
 bw_cell_form bw_form_of(const bw_mesh *mesh, bw_index cell);
 void bw_fill_geometry(const bw_grid *grid, bw_index batch);
 bw_status bw_link_batches(bw_grid *grid);
@@ -71,10 +83,16 @@ static inline const bw_family *bw_family_of(const bw_grid *grid, bw_index cell) 
     return &grid->families[grid->batches[grid->place_of[cell] / grid->kernel->lanes].family];
 }
 
-/* The first record of a batch's face. Ghosts' faces follow the batches', as if in more of them. */
-static inline bw_index bw_first_record(const bw_grid *grid, bw_index batch, int face) {
-    return (batch * bw_face_stride(&grid->model->mesh) + face) * grid->face_size *
+/* The first record of a face on a shelf. Ghosts' faces follow the shelves, as if on more of them.
+ */
+static inline bw_index bw_first_record(const bw_grid *grid, bw_index shelf, int face) {
+    return (shelf * bw_face_stride(&grid->model->mesh) + face) * grid->face_size *
            grid->kernel->lanes;
+}
+
+static inline bw_index bw_record_of(const bw_grid *grid, bw_index place, int face) {
+    return bw_first_record(grid, grid->batches[place / grid->kernel->lanes].shelf, face) +
+           place % grid->kernel->lanes;
 }
 
 /* The coefficients of one of a cell's arrays, in the solver's units. */

@@ -131,7 +131,9 @@ BW_INLINE int flux_of_layout(int components, bool pores, const bw_frame *frame,
         for (int p = 0; p < face_size; p++, geometry += normals.point_step) {
             BW_UNROLLED
             for (int lane = 0; lane < BW_LANES; lane += 2)
-                __builtin_prefetch((const bw_real *)work->records + (size_t)(next[lane].first + p * BW_LANES) * width, 0, 2);
+                __builtin_prefetch((const bw_real *)work->records +
+                                       (size_t)(next[lane].first + p * BW_LANES) * width,
+                                   0, 2);
             bw_vector x[2 * BW_MAX_RECORD], normal[3], change[BW_MAX_RECORD], size = {0};
             BW_UNROLLED
             for (int i = 0; i < width; i++) {

@@ -38,9 +38,8 @@ static bw_status connect_ranks(linker *l) {
     *prelude = *halo;
     for (bw_index k = 0; k < count; k++) {
         const int rank = mesh->cell[cuts[k].ghost].owner;
-        const bw_index place = grid->place_of[cuts[k].cell];
-        const bw_index own = bw_first_record(grid, place / lanes, cuts[k].face) + place % lanes;
-        const bw_index ghost = bw_first_record(grid, grid->batch_count, k / lanes) + k % lanes;
+        const bw_index own = bw_record_of(grid, grid->place_of[cuts[k].cell], cuts[k].face);
+        const bw_index ghost = bw_first_record(grid, grid->shelf_count, k / lanes) + k % lanes;
         l->ghost_record[bw_side_index(mesh, cuts[k].ghost - mesh->cell_count, cuts[k].ghost_face)] =
             ghost;
         for (int p = 0; p < grid->face_size; p++) {
@@ -63,7 +62,7 @@ static bw_status link_neighbour(linker *l, bw_index cell, int face, bw_link *lin
     const bw_side side = bw_sides(mesh, cell)[face];
     order_key key = {
         mesh->cell[cell].shape, face, mesh->cell[side.neighbour].shape, side.neighbour_face, {0}};
-    const bw_index known = l->meetings.count, lanes = grid->kernel->lanes;
+    const bw_index known = l->meetings.count;
     bw_index meeting;
     bw_match_corners(mesh, cell, face, key.match);
     BW_TRY(bw_catalogue_add(l->context, &l->meetings, &key, &meeting));
@@ -80,9 +79,7 @@ static bw_status link_neighbour(linker *l, bw_index cell, int face, bw_link *lin
         link->first =
             l->ghost_record[bw_side_index(mesh, side.neighbour - mesh->cell_count, key.other_face)];
     else
-        link->first =
-            bw_first_record(grid, grid->place_of[side.neighbour] / lanes, key.other_face) +
-            grid->place_of[side.neighbour] % lanes;
+        link->first = bw_record_of(grid, grid->place_of[side.neighbour], key.other_face);
     return BW_OK;
 }
 
@@ -96,7 +93,7 @@ static bw_status link_face(linker *l, bw_index batch, int face) {
         const bw_index cell = grid->cell_at[batch * lanes + lane];
         bw_link *link =
             &grid->links[bw_side_index(&model->mesh, batch, face) * (size_t)lanes + (size_t)lane];
-        *link = (bw_link){bw_first_record(grid, batch, face) + lane, 0};
+        *link = (bw_link){bw_record_of(grid, batch * lanes + lane, face), 0};
         key.beyond[lane] = -1 - BW_ABSORBING;
         if (cell == BW_NO_CELL)
             continue;

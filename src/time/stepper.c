@@ -3,52 +3,9 @@
 #include "base/memory.h"
 #include "base/system.h"
 
-/* Counts down the neighbours that each batch waits for, and queues it when none is left. */
-static void release_neighbours(const bw_grid *grid, bw_index batch, int change, bw_index *waiting,
-                               bw_task **next) {
-    const bw_mesh *mesh = &grid->model->mesh;
-    const bw_index lanes = grid->kernel->lanes;
-    for (bw_index place = batch * lanes;
-         place < (batch + 1) * lanes && grid->cell_at[place] != BW_NO_CELL; place++)
-        for (int f = -1; f < bw_face_stride(mesh); f++) {
-            const bw_index cell =
-                f < 0 ? grid->cell_at[place] : bw_sides(mesh, grid->cell_at[place])[f].neighbour;
-            if (cell == BW_NO_CELL || cell >= mesh->cell_count)
-                continue;
-            const bw_index other = grid->place_of[cell] / lanes;
-            waiting[other] += change;
-            if (!waiting[other] && !grid->batches[other].rim)
-                *(*next)++ = (bw_task){other, true};
-        }
-}
-
-static bw_status order_tasks(bw_stepper *stepper) {
-    const bw_grid *grid = stepper->grid;
-    bw_context *context = grid->model->team->context;
-    bw_index *waiting;
-    BW_NEW(context, stepper->tasks, 2 * (size_t)grid->batch_count);
-    BW_NEW(context, waiting, grid->batch_count);
-    bw_task *next = stepper->tasks;
-    for (bw_index b = 0; b < grid->batch_count; b++)
-        release_neighbours(grid, b, 1, waiting, &next);
-    for (int rim = 1; rim >= 0; rim--)
-        for (bw_index b = 0; b < grid->batch_count; b++)
-            if (grid->batches[b].rim == rim) {
-                *next++ = (bw_task){b, false};
-                release_neighbours(grid, b, -1, waiting, &next);
-                stepper->rim_count += rim;
-            }
-    for (bw_index b = 0; b < grid->batch_count; b++)
-        if (grid->batches[b].rim)
-            *next++ = (bw_task){b, true};
-    bw_free(context, waiting);
-    return BW_OK;
-}
-
 bw_status bw_stepper_create(bw_grid *grid, bw_stepper *stepper) {
     *stepper = (bw_stepper){.grid = grid, .runaway_cell = BW_NO_CELL};
-    BW_TRY(bw_excite(grid, &stepper->excitation));
-    return order_tasks(stepper);
+    return bw_excite(grid, &stepper->excitation);
 }
 
 bw_status bw_stepper_set_step(bw_stepper *stepper, double step) {
@@ -74,8 +31,8 @@ bw_status bw_stepper_set_step(bw_stepper *stepper, double step) {
     return context->status;
 }
 
-static char *records_of(const bw_grid *grid, bw_index batch) {
-    return grid->records + (size_t)bw_first_record(grid, batch, 0) * grid->halo.record_size;
+static char *records_of(const bw_grid *grid, bw_index shelf) {
+    return grid->records + (size_t)bw_first_record(grid, shelf, 0) * grid->halo.record_size;
 }
 
 /* Stage BW_NONE is the prelude. Returns a cell whose jumps have run away, or BW_NO_CELL. */
@@ -88,7 +45,7 @@ static bw_index run_task(const bw_stepper *stepper, bw_task task, int stage,
     bw_batch_work work = {.state = grid->state + batch->state * vector,
                           .scratch = stepper->scratch,
                           .geometry = grid->geometry + batch->geometry * vector,
-                          .own_records = records_of(grid, task.batch),
+                          .own_records = records_of(grid, batch->shelf),
                           .records = grid->records,
                           .links = grid->links +
                                    bw_side_index(&grid->model->mesh, task.batch, 0) * lanes,
@@ -102,8 +59,8 @@ static bw_index run_task(const bw_stepper *stepper, bw_task task, int stage,
         const char *state = grid->state + grid->batches[ahead[k]].state * vector;
         work.ahead[2 * k] =
             (bw_extent){state, state + (size_t)frame->stored * (size_t)frame->stride * vector};
-        work.ahead[2 * k + 1] =
-            (bw_extent){records_of(grid, ahead[k]), records_of(grid, ahead[k] + 1)};
+        work.ahead[2 * k + 1] = (bw_extent){records_of(grid, grid->batches[ahead[k]].shelf),
+                                            records_of(grid, grid->batches[ahead[k]].shelf + 1)};
     }
     bw_program_runner *run =
         grid->model->input->solver.plain_kernel ? grid->kernel->run_plainly : grid->kernel->run;
@@ -133,16 +90,16 @@ void bw_take_step(bw_stepper *stepper, double t) {
         run_prelude(stepper);
     for (int stage = 0; stage < grid->scheme->stages; stage++) {
         bw_excitation_at(grid, &stepper->excitation, stage, t, stepper->step);
-        for (bw_index k = 0, rim_left = stepper->rim_count; k < count; k++) {
-            const bw_task task = stepper->tasks[k];
-            if (k == count - stepper->rim_count)
+        for (bw_index k = 0, rim_left = grid->rim_count; k < count; k++) {
+            const bw_task task = grid->tasks[k];
+            if (k == count - grid->rim_count)
                 bw_halo_finish(&grid->halo, grid->records);
             bw_index later = k + 2;
-            while (!task.after && stepper->tasks[(k + 1) % count].after && later < count &&
-                   stepper->tasks[later].after)
+            while (!task.after && grid->tasks[(k + 1) % count].after && later < count &&
+                   grid->tasks[later].after)
                 later++;
-            const bw_index ahead[2] = {stepper->tasks[later % count].batch,
-                                       stepper->tasks[(k + 1) % count].batch};
+            const bw_index ahead[2] = {grid->tasks[later % count].batch,
+                                       grid->tasks[(k + 1) % count].batch};
             const bw_index cell = run_task(stepper, task, stage, ahead);
             if (cell != BW_NO_CELL && stepper->runaway_cell == BW_NO_CELL) {
                 stepper->runaway_cell = cell;

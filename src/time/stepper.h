@@ -4,19 +4,10 @@
 
 #include "time/excitation.h"
 
-/* A stage does the rim's first halves, sends, and does the interior while the messages travel. Each
- * second half comes as soon as its neighbours' first halves are done, while they are in cache. */
-typedef struct {
-    bw_index batch;
-    bool after;
-} bw_task;
-
 typedef struct {
     bw_grid *grid;
     bw_excitation excitation;
-    bw_task *tasks;
-    bw_index rim_count; /* tasks before the messages leave, and after they arrive */
-    double step;        /* s */
+    double step; /* s */
     void *scratch;
     uint64_t mark;         /* of the memory before the programs */
     bw_index runaway_cell; /* the first, or BW_NO_CELL */
