@@ -80,7 +80,7 @@ $(BUILD)/flags: FORCE
 test: $(BUILD)/biotwave $(BUILD)/unit-tests
 	BIOTWAVE="$(abspath $(BUILD))/biotwave" $(PYTHON) -m pytest $(PYTEST_FLAGS)
 
-# The kernels' unit tests at the narrower vector widths, and with the other compiler.
+# The kernels' tests at the narrower vector widths, and with the other compiler.
 test-targets:
 	@scripts/test-targets
 

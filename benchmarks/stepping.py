@@ -56,7 +56,7 @@ def report(folder: Path, ranks: int, flops: float) -> None:
     def show(name: str, record: dict[str, Any]) -> float:
         seconds = record["step_seconds"] / record["steps"]
         print(
-            f"{name:28}{1e6 * ranks * seconds / record['cells']:7.3f} us per cell and step on a core, "
+            f"{name:28}{1e6 * ranks * seconds / record['cells']:7.3f} us per cell, step and core, "
             f"{record['operations_per_step'] / seconds / flops:4.0%} of the FMA rate, "
             f"{record['peak_memory'] / record['cells'] / 1e3:5.2f} kB per cell"
         )
@@ -83,6 +83,7 @@ def report(folder: Path, ranks: int, flops: float) -> None:
     ader, rk4 = (measure(folder, ranks, box, 3, 0, scheme) for scheme in ("ader", "rk4"))
     inviscid, staged = show("hexahedron, inviscid", ader), show("hexahedron, inviscid, rk4", rk4)
     print(
-        f"brine costs {seconds['hexahedron'] / inviscid:.2f} times the inviscid run; for the same record, rk4 costs "
+        f"brine costs {seconds['hexahedron'] / inviscid:.2f} times the inviscid run; "
+        "for the same record, rk4 costs "
         f"{staged / inviscid * ader['stable_time_step'] / rk4['stable_time_step']:.2f} times ADER"
     )

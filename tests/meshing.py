@@ -55,7 +55,8 @@ def periodic(path, shape, splits):
         script = """Box(1) = {0, 0, 0, 1, 1, 1}; Mesh.MeshSizeMin = 2; Transfinite Curve{:} = 2;"""
     else:
         script = """Rectangle(1) = {0, 0, 0, 1, 1}; Disk(2) = {0.45, 0.55, 0, 0.3};
-            BooleanFragments{Surface{1, 2}; Delete;}{} Mesh.MeshSizeMin = 0.34; Mesh.MeshSizeMax = 0.34;"""
+            BooleanFragments{Surface{1, 2}; Delete;}{}
+            Mesh.MeshSizeMin = 0.34; Mesh.MeshSizeMax = 0.34;"""
     script += {
         "quadrilateral": "Mesh.SubdivisionAlgorithm = 1;",
         "hexahedron": "Mesh.SubdivisionAlgorithm = 2;",

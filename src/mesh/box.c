@@ -26,12 +26,10 @@ bw_status bw_mesh_from_box(bw_context *context, const bw_box *box, bw_mesh *mesh
                 mesh->vertex[v][i] =
                     step == box->cells[i] ? box->max[i] : box->min[i] + step * spacing;
     }
-    for (bw_index c = 0; c < mesh->cell_count; c++) {
-        bw_index first = 0, rest = c / split;
-        for (int i = 0; i < dimension; i++) {
-            first += rest % box->cells[i] * stride[i];
-            rest /= box->cells[i];
-        }
+    for (bw_index c = 0, at[3] = {0, 0, 0}; c < mesh->cell_count; c++) {
+        const bw_index first = at[0] + at[1] * stride[1] + at[2] * stride[2];
+        for (int i = 0; i < dimension && c % split == split - 1 && ++at[i] == box->cells[i]; i++)
+            at[i] = 0;
         mesh->cell[c] = (bw_cell){.number = c + 1, .shape = (uint8_t)box->shape};
         for (int k = 0; k < bw_shapes[box->shape].corners; k++) {
             const int bits = bw_cube_splits[box->shape].corner[c % split][k];

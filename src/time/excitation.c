@@ -4,6 +4,8 @@
 #include "base/vector3.h"
 #include "mesh/geometry.h"
 
+#include <string.h>
+
 /* A size of one of the system's variables, as a velocity. */
 static double as_velocity(const bw_system *system, int variable, double size) {
     return fabs(size) / (variable < system->velocities ? 1 : system->mass[0][0] * system->speed);
@@ -86,38 +88,37 @@ static bw_status place_source(bw_grid *grid, int number, bw_injection *injection
     return BW_OK;
 }
 
+/* The batch that holds a source, or NULL if another rank has it. */
+static bw_batch *batch_with(const bw_grid *grid, int source) {
+    const bw_location *at = &grid->model->location[source];
+    return at->rank == grid->model->team->rank
+               ? &grid->batches[grid->place_of[at->cell] / grid->kernel->lanes]
+               : NULL;
+}
+
 static bw_status place_sources(bw_grid *grid, bw_excitation *excitation) {
-    const bw_model *model = grid->model;
-    for (int placing = 0; placing < 2; placing++) {
-        for (int k = 0; k < model->input->source_count; k++) {
-            if (model->location[k].rank != model->team->rank)
-                continue;
-            bw_batch *batch =
-                &grid->batches[grid->place_of[model->location[k].cell] / grid->kernel->lanes];
-            const bw_index place = batch->first_injection + batch->injection_count++;
-            if (placing) {
-                excitation->wavelets[place] = &model->input->sources[k].source.wavelet;
-                BW_TRY(place_source(grid, k, &excitation->injections[place]));
-            }
+    const bw_case *input = grid->model->input;
+    for (int k = 0; k < input->source_count; k++)
+        if (batch_with(grid, k))
+            batch_with(grid, k)->injection_count++;
+    for (bw_batch *batch = grid->batches; batch < grid->batches + grid->batch_count; batch++)
+        batch->first_injection = excitation->count += batch->injection_count;
+    BW_NEW(grid->model->team->context, excitation->injections, excitation->count);
+    BW_NEW(grid->model->team->context, excitation->wavelets, excitation->count);
+    for (int k = 0; k < input->source_count; k++)
+        if (batch_with(grid, k)) {
+            const bw_index place = --batch_with(grid, k)->first_injection;
+            excitation->wavelets[place] = &input->sources[k].source.wavelet;
+            BW_TRY(place_source(grid, k, &excitation->injections[place]));
         }
-        if (placing)
-            break;
-        for (bw_batch *batch = grid->batches; batch < grid->batches + grid->batch_count; batch++) {
-            batch->first_injection = excitation->count;
-            excitation->count += batch->injection_count;
-            batch->injection_count = 0;
-        }
-        BW_NEW(model->team->context, excitation->injections, excitation->count);
-        BW_NEW(model->team->context, excitation->wavelets, excitation->count);
-    }
     return BW_OK;
 }
 
 static void project_profile(const bw_mesh *mesh, bw_index cell, const bw_reference *r,
                             const double *projection, const bw_initial *initial,
                             double parts[2][BW_MAX_BASIS]) {
-    for (int k = 0; k < r->size; k++)
-        parts[0][k] = parts[1][k] = 0;
+    for (int part = 0; part < 2; part++)
+        memset(parts[part], 0, (size_t)r->size * sizeof **parts);
     for (int q = 0; q < r->point_count; q++) {
         double point[3];
         bw_map_point(mesh, cell, r->point[q], point, NULL);

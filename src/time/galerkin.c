@@ -4,6 +4,7 @@
 #include "base/system.h"
 #include "mesh/geometry.h"
 #include "output/progress.h"
+#include "time/energy.h"
 #include "time/limit.h"
 #include "time/pictures.h"
 #include "time/recorder.h"

@@ -13,6 +13,7 @@ enum {
     BW_MAX_OPERANDS = 16,
     BW_MAX_TIME_TERMS = BW_MAX_DEGREE + 2,
     BW_BLOCK_ROWS = 6,
+    BW_MAX_LANES = 16,
     BW_MAX_RECORD = 8,
     BW_EXTENTS_AHEAD = 4,
     BW_FLUX_COEFFICIENTS = 40 /* a bw_riemann */

@@ -6,13 +6,14 @@
 
 /* An instruction with its arrays found. */
 typedef struct {
+    bw_vector constant[3];
     const bw_operator *op;
+    const bw_vector *in[3], *weight[3];
+    bw_vector *out[3];
+    const char *ahead; /* a cache line from here on is asked for with each line or block of rows */
+    bw_real factor[3];
     int ins, outs;
     bool weights_inputs, varying, adds[3];
-    const bw_vector *in[3], *weight[3];
-    bw_vector *out[3], constant[3];
-    bw_real factor[3];
-    const char *ahead; /* a cache line from here on is asked for with each line or block of rows */
 } application;
 
 enum { CACHE_LINE = 64 };

@@ -4,11 +4,9 @@
 #include "physics/riemann.h"
 #include "time/grid.h"
 
-enum { MOST_LANES = 16 };
-
 /* `beyond` is a material, or minus one more than a bw_boundary. */
 typedef struct {
-    int32_t material, beyond[MOST_LANES];
+    int32_t material, beyond[BW_MAX_LANES];
 } flux_key;
 
 typedef struct {
@@ -60,8 +58,11 @@ static bw_status link_neighbour(linker *l, bw_index cell, int face, bw_link *lin
     bw_grid *grid = l->grid;
     const bw_mesh *mesh = &grid->model->mesh;
     const bw_side side = bw_sides(mesh, cell)[face];
-    order_key key = {
-        mesh->cell[cell].shape, face, mesh->cell[side.neighbour].shape, side.neighbour_face, {0}};
+    order_key key = {mesh->cell[cell].shape,
+                     face,
+                     mesh->cell[side.neighbour].shape,
+                     (int32_t)side.neighbour_face,
+                     {0}};
     const bw_index known = l->meetings.count;
     bw_index meeting;
     bw_match_corners(mesh, cell, face, key.match);

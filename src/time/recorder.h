@@ -34,7 +34,4 @@ void bw_recorder_read(bw_recorder *recorder, double t);
 /* Collective. Gives rank 0 the samples up to time t. */
 bw_status bw_recorder_finish(bw_recorder *recorder, double t, bw_traces *traces);
 
-/* Collective. In J, per metre in 2D and per square metre in 1D. */
-double bw_total_energy(const bw_grid *grid);
-
 #endif
