@@ -16,8 +16,8 @@ regions:
 boundaries: {ymax: free}
 sources:
   - {position: [-400, 280], explosion: 1.0e+9, wavelet: {type: ricker, frequency: 20}}
-receivers:  # on the seabed, and so in the sand below it
-  - {name: node, from: [-900, 0], to: [900, 0], count: 73}
+receivers:  # on the seabed, on the side of the water
+  - {name: node, from: [-900, 0], to: [900, 0], count: 73, material: water}
 record:
   duration: 0.9
   interval: 0.002

@@ -118,7 +118,8 @@ def draw_snapshots(file: h5py.File, source: np.ndarray) -> Figure:
     )
     outlines = outlines or list(corners[cells, :, :2])
     times, fields = file["time"][:], list(file["snapshots/0000"])
-    chosen = np.unique(np.linspace(0, len(times) - 1, MOST_TIMES).round().astype(int))
+    distinct = np.unique(times, return_index=True)[1]
+    chosen = np.unique(distinct[np.linspace(0, len(distinct) - 1, MOST_TIMES).round().astype(int)])
     wide, high = np.ptp(points, axis=0)[dimension - 2 : dimension] if dimension > 1 else (1, 0.7)
     tallness = np.clip(high / wide, 0.4, 1.5)
     time_factor, time_unit = unit_for(times[-1], "s")
@@ -130,6 +131,9 @@ def draw_snapshots(file: h5py.File, source: np.ndarray) -> Figure:
             data = file[f"snapshots/{n:04}/{field}"]
             label = f"{field} ({data.attrs['units']})"
             values = data[:][pieces[cells]].mean(axis=1) if at_points else data[:][cells]
+            if values.ndim == 2 and np.count_nonzero(values.any(axis=0)) == 1:
+                axis = int(np.argmax(values.any(axis=0)))
+                values, label = values[:, axis], f"{field} {'xyz'[axis]} ({data.attrs['units']})"
             if dimension == 1:
                 axes.plot(corners[cells, :, 0].mean(axis=1), values, linewidth=1)
             else:

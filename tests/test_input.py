@@ -216,6 +216,17 @@ def test_settings_add_and_replace(check):
         ({"materials__rock__frame__bulk_modulus": 25e9}, "below the porosity"),
         ({"materials__rock": changed(ROCK, vp=2.9, vs=1.6), "record": None}, "km/s"),
         ({"record__interval": 2e-6}, "aliased"),
+        (
+            {"materials__rock__frame__permeability": 1e-15, "boundaries__ymax": "free"},
+            "drains through a layer",
+        ),
+        (
+            {
+                "boundaries__default": "periodic",
+                "initial": {"type": "plane-wave", "direction": [1, 0], "wavelength": 0.02},
+            },
+            "holds 2.4 wavelengths",
+        ),
         ({"receivers__1__position": [0, 0]}, "receiver 'b' is 0.89 cells from a source"),
         ({"sources__0__wavelet__delay": 1}, "after the record has ended"),
         ({"sources__0__force": [0, 0]}, "no strength"),

@@ -260,8 +260,68 @@ def test_runge_kutta_shortens_its_step_for_stiff_drag_and_says_so(solve, check):
     assert worst_misfit(result.traces, green(case)) < 1e-3
 
 
+def test_a_blow_up_before_any_snapshot_leaves_no_xdmf(command, tmp_path):
+    case = sample(1, 40, solver=in_time(time_step=5e-7), record__snapshots={"times": [17e-6]})
+    assert command("run", case).returncode == 3
+    assert (tmp_path / "case.out/traces.h5").exists() and not (
+        tmp_path / "case.out/fields.xdmf"
+    ).exists()
+
+
+def test_a_source_beside_a_periodic_side(solve):
+    def traces(x):
+        return solve(
+            sample(
+                2,
+                12,
+                ROCK,
+                boundaries={"default": "periodic"},
+                solver=in_time(precision="double"),
+                sources__0__position=[x, 0.001],
+                receivers=[{"position": [x - 0.017, 0.005]}],
+            )
+        ).traces
+
+    assert worst_misfit(traces(0.0235), traces(-0.0005)) < 1e-10
+
+
+@pytest.mark.parametrize(
+    "times",
+    [[9e-6 - 3e-14], [9e-6 - 1e-17], [0, 1e-13, 5e-6, 5e-6, 5e-6 + 1e-13], np.arange(600) * 1.5e-8],
+    ids=["end", "very-end", "pairs", "dense"],
+)
+def test_close_snapshots_leave_the_traces_alone(solve, times):
+    case = sample(1, 40, solver=in_time(6), record__duration=9e-6)
+    assert (
+        worst_misfit(
+            solve(changed(case, record__snapshots={"times": times})).traces, solve(case).traces
+        )
+        < 1e-4
+    )
+
+
+def test_a_step_longer_than_the_record(solve):
+    case = sample(1, 4, solver=in_time(time_step=100), record__duration=1e-6)
+    result = solve(case)
+    assert result.record["steps"] == 10 and len(result.time) == 6
+
+
+def test_tetrahedra_beside_hexahedra_are_refused(refused, tmp_path):
+    points, cells = grid(3, 1, 0.024)
+    mesh = write_msh(
+        tmp_path / "m.msh", np.vstack([points, points + 1]), [cells[0], [8, 9, 10, 12]]
+    )
+    refused(sample(3, 0, mesh=mesh, solver=in_time()), "both tetrahedra and hexahedra")
+
+
 def test_a_long_closed_run_is_warned_of_aders_slow_growth(check):
-    case = sample(1, 60, boundaries={"default": "free"}, solver=in_time(6), record__duration=1e-3)
+    case = sample(
+        1,
+        60,
+        boundaries={"xmin": "free", "xmax": "rigid"},
+        solver=in_time(6),
+        record__duration=1e-3,
+    )
     assert (
         "amplify" in check(case)["log"]
         and "amplify" not in check(changed(case, solver__scheme="rk4"))["log"]
@@ -327,6 +387,7 @@ def test_memory_per_cell_and_its_estimate(solve):
             ["direction:", "no length"],
         ),
         ({"initial": {"type": "plane-wave", "direction": [1, 0]}}, ["'wavelength'", "'width'"]),
+        ({"initial": changed(PULSE, position=[5, 0])}, ["initial.0:", "reaches no cell"]),
         ({"initial": changed(PULSE, widht=1)}, ["did you mean 'width'"]),
         ({"sources__0__wavelet__width": 1}, ["width:", "no effect on a ricker"]),
         ({"record__duration": 1e5, "record__interval": 1}, ["record.duration:", "steps"]),

@@ -65,6 +65,14 @@ static void describe_material(const bw_study *study, int m) {
         else if (study->plan.state)
             bw_append(&line, ", %.3g points per wavelength", r.points);
         bw_say(context, "%s", line.text);
+        if (diffuses && r.points < study->plan.points_wanted &&
+            bw_material_drains(&study->model, m))
+            bw_say(context,
+                   "note: '%s' drains through a layer %.2g m deep, which its cells do not resolve; "
+                   "the pore "
+                   "pressure on those faces is unreliable, and waves along them may be some per "
+                   "cent off",
+                   named->node->key, r.wave.speed / (2 * M_PI * frequency_of(&study->input)));
         if (!diffuses && r.points < 0.99 * coarsest.points) {
             coarsest = r;
             coarsest_name = bw_wave_name(&named->material, kind);
@@ -87,6 +95,10 @@ static void warn_of_near_receivers(const bw_study *study) {
     for (bw_index r = 0; r < input->receiver_count && study->model.team->rank == 0; r++)
         for (int k = 0; k < input->source_count; k++) {
             bw_subtract(receivers[r].position, sources[k].position, apart);
+            for (int i = 0; i < 3; i++)
+                if (input->periodic[i])
+                    apart[i] = remainder(apart[i], study->model.mesh.whole.max[i] -
+                                                       study->model.mesh.whole.min[i]);
             nearest = bw_length(apart) / sources[k].cell_size < least ? r : nearest;
             least = fmin(least, bw_length(apart) / sources[k].cell_size);
         }

@@ -124,7 +124,7 @@ static bw_status read_elastic(bw_context *context, bw_node *node, bool fluid,
                          "is %g m/s",
                          vs, sqrt(0.75) * vp);
     /* Small numbers throughout may be a dimensionless model, so these are not errors. */
-    if (density < 30 && vp > 100)
+    if (density < 30 && vp > (fluid ? 1400 : 100))
         bw_warn(context, "%s: %g looks like g/cm3, but is taken as kg/m3",
                 bw_node_place(bw_optional(node, "density")).text, density);
     if (density > 100 && vp < 20)

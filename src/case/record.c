@@ -81,7 +81,7 @@ bw_status bw_read_record(bw_context *context, bw_case *input) {
     const double steps = floor(record->duration / record->interval + 1e-6);
     if (steps < 1 || steps >= MOST_SAMPLES)
         return BW_REFUSE(context, bw_optional(node, "interval"),
-                         "gives %.3g samples in %g s; choose it so that there are from 2 to %d",
+                         "makes the count of samples %.3g in %g s; it must be from 2 to %d",
                          steps + 1, record->duration, MOST_SAMPLES);
     record->samples = (bw_index)steps + 1;
     return read_snapshots(context, bw_optional(node, "snapshots"), input);

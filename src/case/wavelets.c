@@ -25,8 +25,8 @@ static bw_status read_samples(bw_context *context, bw_table *table, bw_spline *s
         double time;
         bw_split_row(table->line, table->separator, &row);
         if (row.count != 2)
-            return BW_REFUSE(context, &table->place, "%d columns; give a time in s and a value",
-                             row.count);
+            return BW_REFUSE(context, &table->place,
+                             "give two columns, the time in s and the value, not %d", row.count);
         BW_GROW(context, spline->value, spline->count);
         BW_TRY(bw_table_number(context, table, "time", row.cell[0], &time));
         BW_TRY(
@@ -34,9 +34,9 @@ static bw_status read_samples(bw_context *context, bw_table *table, bw_spline *s
         const double expected = spline->start + spline->count * spline->interval;
         if (spline->count == 1 ? time <= spline->start
                                : spline->count && fabs(time - expected) > 0.01 * spline->interval)
-            return BW_REFUSE(
-                context, &table->place,
-                "the times must rise evenly; resample the wavelet, or print more digits");
+            return BW_REFUSE(context, &table->place,
+                             "the first column must be the time, rising evenly; swap the columns, "
+                             "resample the wavelet, or print more digits");
         if (spline->count)
             spline->interval = (time - spline->start) / spline->count;
         else
@@ -57,7 +57,7 @@ static bw_status read_spline(const bw_team *team, bw_node *node, const bw_spline
     BW_TRY(read_samples(context, &table, spline));
     if (spline->count < 4)
         return BW_REFUSE(context, node,
-                         "%s has %d samples; give four or more rows of time and value",
+                         "%s has %d rows of time and value; give four or more, in two columns",
                          table.place.file, spline->count);
     BW_TRY(bw_fit_spline(context, spline));
     if (!(fabs(spline->value[0]) < 1e-3 * spline->peak))

@@ -69,3 +69,16 @@ bw_status bw_assign_boundaries(bw_model *model) {
             BW_TRY(apply_rule(model, &model->input->boundaries[k]));
     return bw_agree(model->team, find_unjoined(model));
 }
+
+bool bw_material_drains(const bw_model *model, int material) {
+    const bw_mesh *mesh = &model->mesh;
+    bool drains = false;
+    for (bw_index c = 0; c < mesh->cell_count; c++)
+        for (int f = 0; model->material[c] == material && f < bw_shape_of(mesh, c)->faces; f++) {
+            const size_t side = bw_side_index(mesh, c, f);
+            const bw_index next = mesh->side[side].neighbour;
+            drains |= next == BW_NO_CELL ? model->boundary[side] == BW_FREE
+                                         : bw_material_of(model, next)->kind == BW_ACOUSTIC;
+        }
+    return bw_max_of(model->team, drains) > 0;
+}

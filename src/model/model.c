@@ -5,6 +5,8 @@
 #include "parallel/distribute.h"
 #include "parallel/partition.h"
 
+#include <math.h>
+
 static bw_status load_whole_mesh(const bw_team *team, bw_case *input, bw_mesh *mesh) {
     const bw_mesh_choice *choice = &input->mesh;
     if (choice->file) {
@@ -20,6 +22,22 @@ static bw_status load_whole_mesh(const bw_team *team, bw_case *input, bw_mesh *m
             BW_TRY(bw_join_periodic(team->context, mesh, axis,
                                     bw_node_place(bw_optional(input->root, "boundaries")).text));
     return bw_partition(team->context, mesh, team->size);
+}
+
+static void warn_of_broken_sines(const bw_model *model) {
+    const bw_case *input = model->input;
+    for (int k = 0; k < 3 * input->initial_count; k++) {
+        const bw_initial *wave = &input->initial[k / 3].initial;
+        const int i = k % 3;
+        if (!input->periodic[i] || !wave->wavelength)
+            continue;
+        const double waves = (model->mesh.whole.max[i] - model->mesh.whole.min[i]) *
+                             wave->direction[i] / wave->wavelength;
+        if (fabs(waves - round(waves)) > 1e-3)
+            bw_warn(model->team->context,
+                    "%s: the period along %c holds %.4g wavelengths, so the wave jumps there",
+                    bw_node_place(input->initial[k / 3].node).text, 'x' + i, fabs(waves));
+    }
 }
 
 static bw_status check_excitation(const bw_model *model) {
@@ -53,5 +71,6 @@ bw_status bw_model_build(const bw_team *team, bw_case *input, bw_model *model) {
     BW_TRY(bw_assign_materials(model));
     BW_TRY(bw_assign_boundaries(model));
     BW_TRY(bw_locate_sites(model));
+    warn_of_broken_sines(model);
     return check_excitation(model);
 }

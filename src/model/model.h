@@ -33,6 +33,9 @@ static inline const bw_material *bw_material_of(const bw_model *model, bw_index 
     return &model->input->materials[model->material[cell]].material;
 }
 
+/* Collective. Whether pores of this material open on a free surface or on a fluid. */
+bool bw_material_drains(const bw_model *model, int material);
+
 /* The stages of the build, all collective. */
 bw_status bw_assign_materials(bw_model *model);
 bw_status bw_assign_boundaries(bw_model *model);

@@ -187,5 +187,7 @@ bw_status bw_snapshots_close(bw_snapshots *snapshots) {
                          (size_t)snapshots->written);
     bw_hdf_close(&snapshots->hdf);
     BW_TRY(bw_hdf_status(&snapshots->hdf));
+    if (!snapshots->written) /* VTK crashes on an empty collection */
+        return BW_OK;
     return bw_write_text(snapshots->hdf.directory, BW_XDMF_FILE, bw_write_xdmf, snapshots);
 }

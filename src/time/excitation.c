@@ -35,38 +35,57 @@ static bw_status spread_point(const bw_grid *grid, const bw_location *location, 
     return BW_OK;
 }
 
-/* The largest velocity that is to be expected: a force drives its cell for as long as a wave takes
- * to cross it. */
-static double expected_velocity(const bw_model *model, int degree) {
-    const bw_case *input = model->input;
-    double largest = 0, strengths[BW_MAX_VARIABLES];
+/* How fast a source could move its cell: a force drives it for as long as a wave takes to cross. */
+static bw_status source_velocity(const bw_grid *grid, int number, double *velocity) {
+    const bw_model *model = grid->model;
+    const bw_location *at = &model->location[number];
+    const bw_source *source = &model->input->sources[number].source;
+    const bw_system system =
+        bw_system_of(&model->input->materials[at->material].material, model->input->motion);
+    const bw_reference *r = &bw_family_of(grid, at->cell)->operators->reference;
+    const double crossing = at->cell_size / system.speed / system.mass[0][0];
+    double *delta, peak = 0, strengths[BW_MAX_VARIABLES];
+    BW_TRY(spread_point(grid, at, &delta));
+    for (int k = 0; k < r->size; k++) /* its value at the point itself */
+        peak += r->mass[k] * delta[k] * delta[k];
+    bw_free(model->team->context, delta);
+    double jacobian[3][3];
+    bw_map_point(&model->mesh, at->cell, r->point[r->point_count / 2], NULL, jacobian);
+    peak *= bw_determinant(jacobian) * bw_wavelet_peak(&source->wavelet);
+    bw_source_strengths(&system, source, strengths);
+    for (int v = 0; v < bw_variables(&system); v++)
+        *velocity +=
+            as_velocity(&system, v, strengths[v]) * (v < system.velocities ? crossing : 1) * peak;
+    return BW_OK;
+}
+
+static double initial_velocity(const bw_model *model, const bw_case_initial *entry) {
+    double largest = 0;
     double complex amplitudes[BW_MAX_VARIABLES];
-    for (int m = 0; m < input->material_count; m++) {
-        const bw_system system = bw_system_of(&input->materials[m].material, input->motion);
-        for (int k = 0; k < input->initial_count; k++) {
-            if (!applies_to(model, &input->initial[k], m))
-                continue;
-            bw_initial_amplitudes(&system, &input->initial[k].initial, amplitudes);
-            for (int v = 0; v < bw_variables(&system); v++)
-                largest = fmax(largest, as_velocity(&system, v, cabs(amplitudes[v])));
-        }
-        for (int k = 0; k < input->source_count; k++) {
-            const bw_location *at = &model->location[k];
-            if (at->material != m || at->rank != model->team->rank)
-                continue;
-            const double density = pow(degree + 1, input->motion.dimension) /
-                                   bw_measure_cell(&model->mesh, at->cell, NULL);
-            const double crossing =
-                bw_cell_size(&model->mesh, at->cell) / system.speed / system.mass[0][0];
-            bw_source_strengths(&system, &input->sources[k].source, strengths);
-            for (int v = 0; v < bw_variables(&system); v++)
-                largest = fmax(largest, as_velocity(&system, v, strengths[v]) *
-                                            (v < system.velocities ? crossing : 1) * density *
-                                            bw_wavelet_peak(&input->sources[k].source.wavelet));
-        }
+    for (int m = 0; m < model->input->material_count; m++) {
+        if (!applies_to(model, entry, m))
+            continue;
+        const bw_system system =
+            bw_system_of(&model->input->materials[m].material, model->input->motion);
+        bw_initial_amplitudes(&system, &entry->initial, amplitudes);
+        for (int v = 0; v < bw_variables(&system); v++)
+            largest = fmax(largest, as_velocity(&system, v, cabs(amplitudes[v])));
     }
-    largest = bw_max_of(model->team, largest);
-    return largest > 0 ? largest : 1;
+    return largest;
+}
+
+/* The unit is what all sources and initial states could do if they acted in one place. */
+static bw_status choose_velocity_unit(bw_grid *grid) {
+    const bw_model *model = grid->model;
+    double total = 0;
+    for (int k = 0; k < model->input->source_count; k++)
+        if (model->location[k].rank == model->team->rank)
+            BW_TRY(source_velocity(grid, k, &total));
+    total = bw_sum_of(model->team, total);
+    for (int k = 0; k < model->input->initial_count; k++)
+        total += initial_velocity(model, &model->input->initial[k]);
+    grid->units.velocity = total > 0 ? total : 1;
+    return BW_OK;
 }
 
 static bw_status place_source(bw_grid *grid, int number, bw_injection *injection) {
@@ -130,7 +149,8 @@ static void project_profile(const bw_mesh *mesh, bw_index cell, const bw_referen
     }
 }
 
-static bw_status add_initial(bw_grid *grid, const bw_family *family, const bw_case_initial *entry) {
+static bw_status add_initial(bw_grid *grid, const bw_family *family, const bw_case_initial *entry,
+                             double *largest) {
     const bw_model *model = grid->model;
     const bw_reference *r = &family->operators->reference;
     const bw_system system =
@@ -144,6 +164,8 @@ static bw_status add_initial(bw_grid *grid, const bw_family *family, const bw_ca
         if (bw_family_of(grid, cell) != family)
             continue;
         project_profile(&model->mesh, cell, r, projection, &entry->initial, parts);
+        for (int k = 0; k < r->size; k++)
+            *largest = fmax(*largest, fabs(parts[0][k]) + fabs(parts[1][k]));
         for (int v = 0; v < bw_variables(&system); v++) {
             bw_add_to_array(grid, cell, v, creal(amplitudes[v]) / unit_of(grid, &system, v),
                             parts[0]);
@@ -158,11 +180,18 @@ static bw_status add_initial(bw_grid *grid, const bw_family *family, const bw_ca
 bw_status bw_excite(bw_grid *grid, bw_excitation *excitation) {
     const bw_case *input = grid->model->input;
     *excitation = (bw_excitation){0};
-    grid->units.velocity = expected_velocity(grid->model, input->solver.degree);
-    for (bw_index f = 0; f < grid->family_count; f++)
-        for (int k = 0; k < input->initial_count; k++)
-            if (applies_to(grid->model, &input->initial[k], grid->families[f].material))
-                BW_TRY(add_initial(grid, &grid->families[f], &input->initial[k]));
+    BW_TRY(choose_velocity_unit(grid));
+    for (const bw_case_initial *entry = input->initial;
+         entry < input->initial + input->initial_count; entry++) {
+        double largest = 0;
+        for (bw_index f = 0; f < grid->family_count; f++)
+            if (applies_to(grid->model, entry, grid->families[f].material))
+                BW_TRY(add_initial(grid, &grid->families[f], entry, &largest));
+        if (bw_max_of(grid->model->team, largest) < 1e-4)
+            return BW_REFUSE(grid->model->team->context, entry->node,
+                             "this reaches no cell; check its position and material, and that it "
+                             "is not far narrower than the cells");
+    }
     return place_sources(grid, excitation);
 }
 

@@ -39,6 +39,10 @@ static bw_phrase objection(const bw_model *model) {
                       "%s: the mesh has %s, which no solver takes; mesh it with tetrahedra or "
                       "hexahedra alone",
                       bw_node_place(input->mesh.node).text, bw_shapes[shape].plural);
+    if (model->mesh.whole.cells_of_shape[BW_TETRAHEDRON] &&
+        model->mesh.whole.cells_of_shape[BW_HEXAHEDRON] && !*reason.text)
+        bw_append(&reason, "%s: the mesh has both tetrahedra and hexahedra; use one shape",
+                  bw_node_place(input->mesh.node).text);
     for (int m = 0; m < input->material_count && !*reason.text; m++) {
         const bw_named_material *named = &input->materials[m];
         const bool jkd = named->material.drag == BW_JKD && named->material.resistivity > 0;
@@ -61,11 +65,14 @@ static double steps_between(const solver *s, double from, double to) {
     return ceil((to - from) / s->step - 1e-6);
 }
 
-static bool absorbs(const bw_case *input) {
-    bool any = input->default_boundary == BW_ABSORBING;
-    for (int k = 0; k < input->boundary_count; k++)
-        any |= input->boundaries[k].kind == BW_ABSORBING;
-    return any;
+static bool absorbs(const bw_model *model) {
+    const bw_mesh *mesh = &model->mesh;
+    bool any = false;
+    for (bw_index c = 0; c < mesh->cell_count; c++)
+        for (int f = 0; f < bw_shape_of(mesh, c)->faces; f++)
+            any |= bw_sides(mesh, c)[f].neighbour == BW_NO_CELL &&
+                   model->boundary[bw_side_index(mesh, c, f)] == BW_ABSORBING;
+    return bw_max_of(model->team, any) > 0;
 }
 
 static bw_status choose_step(solver *s, const bw_time_scheme *scheme) {
@@ -74,8 +81,8 @@ static bw_status choose_step(solver *s, const bw_time_scheme *scheme) {
     bw_context *context = s->model->team->context;
     BW_TRY(bw_find_step_limit(s->model, scheme, &s->limit));
     /* A short record still gets enough readings for its samples' polynomials. */
-    s->step = choice->time_step ? choice->time_step
-                                : fmin(s->limit.stable, input->record.duration / BW_WINDOW);
+    s->step = fmin(choice->time_step ? choice->time_step : s->limit.stable,
+                   input->record.duration / BW_WINDOW);
     if (s->step > s->limit.stable)
         bw_warn(context,
                 "%s: the run may blow up, since only steps up to %.4g s are known to be stable",
@@ -97,12 +104,12 @@ static bw_status choose_step(solver *s, const bw_time_scheme *scheme) {
             (int64_t)fmax(0, steps_between(s, stop ? stop_time(&input->record, stop - 1) : 0,
                                            stop_time(&input->record, stop)));
     const double gain = s->limit.growth * pow(s->step / s->limit.for_waves, 2) * (double)s->planned;
-    if (gain > 0.1 && !absorbs(input))
+    if (gain > 0.1 && !absorbs(s->model))
         bw_warn(
             context,
-            "over this many steps %s may amplify barely resolved waves by %.0f %%, and no boundary "
+            "over this many steps %s may amplify barely resolved waves %.2g times, and no boundary "
             "lets them out; scheme: rk4, or ader below degree 4, has no such growth",
-            scheme->title, 100 * expm1(fmin(gain, 10)));
+            scheme->title, exp(gain));
     return BW_OK;
 }
 
@@ -117,8 +124,11 @@ static bw_status plan(const bw_model *model, bw_plan *result) {
     BW_NEW(model->team->context, s, 1);
     s->model = model;
     BW_TRY(choose_step(s, schemes[choice->scheme]));
-    const bw_units units = {s->step, s->limit.speed, input->materials[0].material.density, 1};
-    BW_TRY(bw_agree(model->team, bw_grid_plan(model, schemes[choice->scheme], units, &s->grid)));
+    bw_units units = {s->step, s->limit.speed, 0, 1};
+    for (int m = 0; m < input->material_count; m++)
+        if (model->material_cells[m] > 0)
+            units.density = fmax(units.density, input->materials[m].material.density);
+    BW_TRY(bw_grid_plan(model, schemes[choice->scheme], units, &s->grid));
     *result = (bw_plan){.state = s,
                         .points_per_cell = choice->degree + 1,
                         .points_wanted = points_wanted[choice->degree - 1],
@@ -151,14 +161,15 @@ static bw_status look_for_runaway(solver *s) {
         const bw_case *input = s->model->input;
         double centre[3];
         bw_measure_cell(mesh, cell, centre);
-        bw_record_failure(team->context, BW_SOLVER_FAILED,
-                          "%s: the solution blew up at %.6g s, in cell %" PRId64
-                          " of '%s' at %s; set solver.time_step below "
-                          "%.4g s. The traces up to %.6g s are kept",
-                          bw_node_place(input->solver.node).text, earliest, mesh->cell[cell].number,
-                          input->materials[s->model->material[cell]].node->key,
-                          bw_phrase_point(centre, mesh->whole.dimension).text,
-                          fmin(s->limit.stable, 0.8 * s->step), s->sound_time);
+        bw_record_failure(
+            team->context, BW_SOLVER_FAILED,
+            "%s: the solution blew up at %.6g s, in cell %" PRId64
+            " of '%s' at %s; set solver.time_step below "
+            "%.4g s. The traces up to %.6g s are kept, but the growth spoils their end",
+            bw_node_place(input->solver.node).text, earliest, mesh->cell[cell].number,
+            input->materials[s->model->material[cell]].node->key,
+            bw_phrase_point(centre, mesh->whole.dimension).text,
+            fmin(s->limit.stable, 0.8 * s->step), s->sound_time);
     }
     return bw_agree(team, team->context->status);
 }
@@ -178,8 +189,12 @@ static void observe(solver *s, bw_traces *traces) {
 
 static bw_status advance_to(solver *s, double end, bw_traces *traces) {
     const double start = s->time, steps = steps_between(s, start, end);
-    if (steps < 1)
+    if (steps < 1) {
+        /* The last snapshot is as good as at the end, and its reading must stand for that. */
+        if (end >= s->model->input->record.duration)
+            bw_recorder_read(&s->recorder, end);
         return BW_OK;
+    }
     BW_TRY(bw_stepper_set_step(&s->stepper, (end - start) / steps));
     for (int64_t n = 1; n <= (int64_t)steps; n++) {
         const double started = bw_seconds();
@@ -215,7 +230,7 @@ static bw_status solve(void *state, bw_results *results) {
     solver *s = state;
     const bw_team *team = s->model->team;
     BW_TRY(bw_agree(team, bw_grid_create(&s->grid)));
-    BW_TRY(bw_agree(team, bw_stepper_create(&s->grid, &s->stepper)));
+    BW_TRY(bw_stepper_create(&s->grid, &s->stepper));
     BW_TRY(bw_agree(team, bw_recorder_create(&s->grid, &s->recorder)));
     const bw_status status = march(s, results);
     if (status != BW_OK && status != BW_SOLVER_FAILED)

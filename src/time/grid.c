@@ -4,8 +4,6 @@
 #include "mesh/curve.h"
 #include "mesh/search.h"
 
-#include <string.h>
-
 static bw_record_layout record_layout(const bw_model *model) {
     const bw_case *input = model->input;
     bw_record_layout layout = {.in_plane = !input->motion.anti_plane};
@@ -137,10 +135,19 @@ static bw_status find_cells_near_sources(bw_grid *grid) {
     bw_halo halo;
     BW_NEW(model->team->context, grid->near_source,
            model->mesh.cell_count + model->mesh.ghost_count);
-    BW_NEW(model->team->context, sources, count);
-    for (bw_index k = 0; k < count; k++)
-        memcpy(sources[k].position, model->location[k].position, sizeof sources[k].position);
-    bw_search_cells(&model->mesh, sources, count, 1, mark_near, grid->near_source);
+    BW_NEW(model->team->context, sources, 27 * (size_t)count);
+    bw_index images = 0; /* with their copies beyond periodic sides */
+    for (bw_index k = 0; k < 27 * count; k++) {
+        bool exists = true;
+        for (int i = 0, shifts = k % 27; i < 3; i++, shifts /= 3) {
+            const double period = model->mesh.whole.max[i] - model->mesh.whole.min[i];
+            sources[images].position[i] =
+                model->location[k / 27].position[i] + (shifts % 3 - 1) * period;
+            exists &= shifts % 3 == 1 || model->input->periodic[i];
+        }
+        images += exists;
+    }
+    bw_search_cells(&model->mesh, sources, images, 1, mark_near, grid->near_source);
     BW_TRY(bw_halo_of_cells(model->team, &model->mesh, sizeof *grid->near_source, &halo));
     bw_halo_exchange(&halo, grid->near_source);
     bw_halo_free(&halo);

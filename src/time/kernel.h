@@ -129,7 +129,7 @@ typedef struct {
 
 /* A jump of this size, in units of the largest that the sources could make, means an instability.
  */
-#define BW_RUNAWAY 1e6
+#define BW_RUNAWAY 1e3
 
 /* Returns a lane whose jumps have run away, or BW_NONE. */
 typedef int bw_program_runner(const bw_frame *frame, const bw_program *program,

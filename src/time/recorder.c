@@ -120,13 +120,16 @@ static void finish_interval(bw_recorder *recorder, double limit) {
             recorder->stations[s].displacement[c] += blend(&recorder->stations[s], whole, c);
 }
 
-/* A reading that follows the last one closely takes its place, since both would make the polynomial
- * wild. That happens between snapshots less than a step apart. */
+/* A reading close to the last one would make the polynomial wild. That happens after a snapshot. It
+ * is left out, or at the record's end takes the last one's place. */
 void bw_recorder_read(bw_recorder *recorder, double t) {
-    if (recorder->readings > 1 && recorder->time[(recorder->readings - 1) % BW_WINDOW] -
-                                          recorder->time[(recorder->readings - 2) % BW_WINDOW] <
-                                      0.4 * recorder->grid->units.time)
+    const bw_grid *grid = recorder->grid;
+    if (recorder->readings &&
+        t - recorder->time[(recorder->readings - 1) % BW_WINDOW] < 0.4 * grid->units.time) {
+        if (t < grid->model->input->record.duration)
+            return;
         recorder->readings--;
+    }
     const int place = (int)(recorder->readings++ % BW_WINDOW);
     recorder->time[place] = t;
     for (bw_index s = 0; s < recorder->count; s++)
