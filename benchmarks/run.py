@@ -88,7 +88,7 @@ def table(options: argparse.Namespace, folder: Path) -> None:
     print("Ramírez's table 5.5: RMS error of the velocity, and error of the energy")
     for cells, (rms, energy) in ramirez.PUBLISHED.items():
         ours = ramirez.errors(cells, folder, options.ranks)
-        print(f"{cells}^2: his {rms:.2e} and {energy:.4%}, ours {ours[0]:.2e} and {ours[1]:.4%}")
+        print(f"{cells}^2: his {rms:.4e} and {energy:.4%}, ours {ours[0]:.4e} and {ours[1]:.4%}")
 
 
 def main() -> None:

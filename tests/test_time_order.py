@@ -114,14 +114,7 @@ def test_unstructured_2d(error, tmp_path, shape, degree):
 )
 def test_unstructured_3d(error, tmp_path, shape, degree, first):
     found = [
-        error(
-            periodic(tmp_path / "m.msh", shape, n),
-            3,
-            ROCK,
-            "p",
-            in_time(degree),
-            duration=8e-5 / degree,
-        )
+        error(periodic(tmp_path / "m.msh", shape, n), 3, ROCK, "p", in_time(degree), duration=3e-5)
         for n in (first, first + 1)
     ]
     assert rate(found) > degree + 0.7, found
