@@ -52,8 +52,7 @@ static bw_status check_excitation(const bw_model *model) {
     for (const bw_case_initial *entry = input->initial;
          entry < input->initial + input->initial_count; entry++)
         for (int m = 0; m < input->material_count; m++)
-            if (model->material_cells[m] > 0 &&
-                (entry->material == BW_ANY_MATERIAL || entry->material == m) &&
+            if (bw_initial_applies(model, entry, m) &&
                 !bw_has_mode(&input->materials[m].material, &entry->initial))
                 return BW_REFUSE(
                     model->team->context, entry->node,

@@ -33,6 +33,13 @@ static inline const bw_material *bw_material_of(const bw_model *model, bw_index 
     return &model->input->materials[model->material[cell]].material;
 }
 
+/* Whether an initial state is put in cells of this material. */
+static inline bool bw_initial_applies(const bw_model *model, const bw_case_initial *entry,
+                                      int material) {
+    return model->material_cells[material] > 0 &&
+           (entry->material == BW_ANY_MATERIAL || entry->material == material);
+}
+
 /* Collective. Whether pores of this material open on a free surface or on a fluid. */
 bool bw_material_drains(const bw_model *model, int material);
 

@@ -15,11 +15,6 @@ static double unit_of(const bw_grid *grid, const bw_system *system, int variable
     return variable < system->velocities ? grid->units.velocity : bw_stress_unit(grid->units);
 }
 
-static bool applies_to(const bw_model *model, const bw_case_initial *entry, int material) {
-    return model->material_cells[material] > 0 &&
-           (entry->material == BW_ANY_MATERIAL || entry->material == material);
-}
-
 /* The polynomial that has the same moments in the cell as a point, in 1/m^dimension. */
 static bw_status spread_point(const bw_grid *grid, const bw_location *location, double **delta) {
     const bw_mesh *mesh = &grid->model->mesh;
@@ -63,7 +58,7 @@ static double initial_velocity(const bw_model *model, const bw_case_initial *ent
     double largest = 0;
     double complex amplitudes[BW_MAX_VARIABLES];
     for (int m = 0; m < model->input->material_count; m++) {
-        if (!applies_to(model, entry, m))
+        if (!bw_initial_applies(model, entry, m))
             continue;
         const bw_system system =
             bw_system_of(&model->input->materials[m].material, model->input->motion);
@@ -185,7 +180,7 @@ bw_status bw_excite(bw_grid *grid, bw_excitation *excitation) {
          entry < input->initial + input->initial_count; entry++) {
         double largest = 0;
         for (bw_index f = 0; f < grid->family_count; f++)
-            if (applies_to(grid->model, entry, grid->families[f].material))
+            if (bw_initial_applies(grid->model, entry, grid->families[f].material))
                 BW_TRY(add_initial(grid, &grid->families[f], entry, &largest));
         if (bw_max_of(grid->model->team, largest) < 1e-4)
             return BW_REFUSE(grid->model->team->context, entry->node,
