@@ -29,8 +29,9 @@ $(eval $(call library,METIS,metis,-lmetis))
 $(eval $(call library,YAML,yaml-0.1,-lyaml))
 $(eval $(call library,FFTW,fftw3,-lfftw3))
 $(eval $(call library,BLAS,openblas,-lopenblas))
+$(eval $(call library,SEGYIO,segyio,-lsegyio))
 $(eval $(call library,CMOCKA,cmocka,-lcmocka))
-LIBRARIES := HDF5 METIS YAML FFTW BLAS MPI
+LIBRARIES := HDF5 METIS YAML FFTW SEGYIO BLAS MPI
 
 # Complex products need no rescue of infinities here, and errno is never read after a square root.
 LANGUAGE := -std=c11 -D_GNU_SOURCE -Iinclude -Isrc $(foreach l,$(LIBRARIES),$($(l)_CFLAGS)) \

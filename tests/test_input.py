@@ -78,8 +78,7 @@ SETTINGS = [
     ("solver.frequencies={count: 3, max: 2e5}", ["solver.frequencies:", "repeat every"]),
     ("solver.frequencies={damping: 1e7}", ["solver.frequencies:", "swamps"]),
     ("solver.linear_solver=petsc", ["solver.linear_solver:", "not available"]),
-    ("fractures=[]", ["fractures:", "not available"]),
-    ("boundaries.ymax={type: pml, thickness: 1}", ["boundaries.ymax.type:", "not available"]),
+    ("shots=[]", ["shots:", "not available"]),
     ("boundaries.zmax=free", ["boundaries.zmax:", "xmin, xmax, ymin, ymax"]),
     ("regions=[{material: snad}]", ["regions.0.material:", "did you mean 'sand'"]),
     (

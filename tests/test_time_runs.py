@@ -357,11 +357,6 @@ def test_memory_per_cell_and_its_estimate(solve):
         ({"solver__tolerance": 1e-3}, ["solver.tolerance:", "no effect in the time domain"]),
         ({"solver__domain": "frequency"}, ["solver.degree:", "no effect"]),
         ({"solver__local_time_stepping": True}, ["not available"]),
-        ({"materials__rock__drag": "jkd"}, ["materials.rock.drag:", "frequency domain only"]),
-        (
-            {"materials__rock__attenuation": {"qp": 50, "reference_frequency": 1e5}},
-            ["attenuation:", "frequency domain only"],
-        ),
         ({"solver": {"tolerance": 1e-3}, "initial": PULSE}, ["initial state", "time domain only"]),
         ({"boundaries": {"xmin": "periodic"}}, ["xmin is periodic but xmax is not"]),
         (

@@ -7,35 +7,17 @@
 #include <inttypes.h>
 #include <math.h>
 
-/* Below this Q a wave dies within a wavelength: it diffuses, and needs no resolving. */
-#define LEAST_Q_OF_A_WAVE 2.0
-
 typedef struct {
     bw_wave wave;
     double points; /* per wavelength at the dominant frequency, in the largest cell */
 } resolved_wave;
 
-/* The dominant frequency of the sources and the initial state; 1 Hz without either. */
-static double frequency_of(const bw_case *input) {
-    double frequency = bw_dominant_frequency(input);
-    for (int k = 0; k < input->initial_count * input->material_count; k++) {
-        const bw_case_initial *entry = &input->initial[k / input->material_count];
-        const int m = k % input->material_count;
-        bw_wave waves[BW_WAVE_KINDS];
-        bw_plane_waves(&input->materials[m].material, 1, waves);
-        const bw_wave_kind kind = input->motion.anti_plane ? BW_SHEAR : entry->initial.mode;
-        if (entry->material == BW_ANY_MATERIAL || entry->material == m)
-            frequency = fmax(frequency, waves[kind].speed / bw_initial_wavelength(&entry->initial));
-    }
-    return frequency > 0 ? frequency : 1;
-}
-
 static resolved_wave resolve(const bw_study *study, int material, bw_wave_kind kind) {
-    bw_wave waves[BW_WAVE_KINDS];
-    const double frequency = frequency_of(&study->input);
-    bw_plane_waves(&study->input.materials[material].material, frequency, waves);
-    waves[kind].exists &=
-        bw_motion_carries(study->input.motion, kind) && study->model.material_cells[material] > 0;
+    bw_wave waves[BW_WAVE_KINDS] = {{0}};
+    const double frequency = study->model.frequency;
+    if (study->model.material_cells[material] > 0)
+        bw_plane_waves(&study->input.materials[material].material, study->input.motion, frequency,
+                       waves);
     const double spacing = study->model.largest_cell_size[material] / study->plan.points_per_cell;
     return (resolved_wave){waves[kind],
                            study->plan.state ? waves[kind].speed / frequency / spacing : NAN};
@@ -44,8 +26,10 @@ static resolved_wave resolve(const bw_study *study, int material, bw_wave_kind k
 static void describe_material(const bw_study *study, int m) {
     const bw_context *context = study->model.team->context;
     const bw_named_material *named = &study->input.materials[m];
-    bw_say(context, "material %s: %.0f cells; at %.4g Hz", named->node->key,
-           study->model.material_cells[m], frequency_of(&study->input));
+    bw_say(context, "material %s: %.0f cells; at %.4g Hz%s%s", named->node->key,
+           study->model.material_cells[m], study->model.frequency,
+           named->grid_count ? ", in the slowest cell" : "",
+           named->material.isotropic ? "" : ", in each wave's slowest direction");
     /* A layer resonates, which magnifies the errors in it. A slab has two exposed faces per row. */
     const double layers = 2 * study->model.material_cells[m] / study->model.exposed_faces[m];
     const bool thin = layers * study->plan.points_per_cell < 3;
@@ -56,10 +40,11 @@ static void describe_material(const bw_study *study, int m) {
         const resolved_wave r = resolve(study, m, kind);
         if (!r.wave.exists)
             continue;
-        const bool diffuses = fabs(r.wave.q) < LEAST_Q_OF_A_WAVE;
+        const bool diffuses = fabs(r.wave.q) < BW_LEAST_Q_OF_A_WAVE;
         bw_phrase line = {""};
-        bw_append(&line, "  %-6s %8.5g m/s, Q %.3g", bw_wave_name(&named->material, kind),
-                  r.wave.speed, r.wave.q);
+        bw_append(&line, "  %-6s %8.5g m/s, Q %.3g",
+                  bw_wave_name(&named->material, study->input.motion, kind), r.wave.speed,
+                  r.wave.q);
         if (diffuses)
             bw_append(&line, ", diffusive");
         else if (study->plan.state)
@@ -72,10 +57,10 @@ static void describe_material(const bw_study *study, int m) {
                    "the pore "
                    "pressure on those faces is unreliable, and waves along them may be some per "
                    "cent off",
-                   named->node->key, r.wave.speed / (2 * M_PI * frequency_of(&study->input)));
+                   named->node->key, r.wave.speed / (2 * M_PI * study->model.frequency));
         if (!diffuses && r.points < 0.99 * coarsest.points) {
             coarsest = r;
-            coarsest_name = bw_wave_name(&named->material, kind);
+            coarsest_name = bw_wave_name(&named->material, study->input.motion, kind);
         }
     }
     if (coarsest_name)
@@ -85,6 +70,36 @@ static void describe_material(const bw_study *study, int m) {
                 coarsest_name, named->node->key, thin ? ", which is only a few cells thick," : "",
                 coarsest.points, study->model.largest_cell_size[m] * coarsest.points / wanted,
                 wanted);
+}
+
+static void describe_faces(const bw_study *study) {
+    const bw_model *model = &study->model;
+    const bw_context *context = model->team->context;
+    const bw_layer *thinnest = NULL;
+    double faces = 0;
+    for (int k = 0; k < study->input.fracture_count; k++)
+        faces += model->fracture_faces[k];
+    if (faces > 0)
+        bw_say(context, "fractures: %d, on %.0f faces", study->input.fracture_count, faces);
+    for (int side = 0; side < BW_MAX_FACES; side++) {
+        const bw_layer *layer = &model->layers[side];
+        if (!layer->rule)
+            continue;
+        bw_phrase line = {""};
+        bw_append(&line, "PML at %s: %g m, %.3g cells", bw_box_side_name(side),
+                  layer->rule->thickness, layer->cells);
+        if (layer->sideways > 0)
+            bw_append(&line, "; for stability, %.2g of its damping acts along it too",
+                      layer->sideways);
+        bw_say(context, "%s", line.text);
+        thinnest = !thinnest || layer->cells < thinnest->cells ? layer : thinnest;
+    }
+    if (thinnest && study->plan.state &&
+        thinnest->cells * study->plan.points_per_cell < 0.99 * study->plan.layer_points_wanted)
+        bw_warn(context, "%s: so thin a PML may echo; %.2g m would be enough",
+                bw_node_place(bw_optional(thinnest->rule->node, "thickness")).text,
+                ceil(study->plan.layer_points_wanted / study->plan.points_per_cell) *
+                    thinnest->rule->thickness / thinnest->cells);
 }
 
 static void warn_of_near_receivers(const bw_study *study) {
@@ -125,6 +140,7 @@ void bw_study_describe(const bw_study *study) {
     for (int m = 0; m < input->material_count; m++)
         if (study->model.material_cells[m] > 0)
             describe_material(study, m);
+    describe_faces(study);
     if (!study->plan.state) {
         bw_warn(team->context, "the case cannot run yet: %s", study->obstacle.text);
         return;
@@ -133,6 +149,8 @@ void bw_study_describe(const bw_study *study) {
            input->source_count, input->receiver_count, input->record.samples,
            input->record.snapshot_count);
     bw_say(team->context, "solver: %s", study->plan.description.text);
+    if (study->solver->describe)
+        study->solver->describe(study->plan.state);
     bw_say(team->context, "memory: about %.3g GB on %d rank%s, and %.3g GB on the largest",
            1e-9 * study->memory, team->size, team->size > 1 ? "s" : "",
            1e-9 * study->memory_of_largest_rank);
@@ -147,12 +165,12 @@ static void report_material(const bw_study *study, int m, bw_json *json) {
     const bw_named_material *named = &study->input.materials[m];
     bw_json_open(json, named->node->key, '{');
     bw_json_number(json, "cells", study->model.material_cells[m]);
-    bw_json_number(json, "frequency", frequency_of(&study->input));
+    bw_json_number(json, "frequency", study->model.frequency);
     for (bw_wave_kind kind = 0; kind < BW_WAVE_KINDS; kind++) {
         const resolved_wave r = resolve(study, m, kind);
         if (!r.wave.exists)
             continue;
-        bw_json_open(json, bw_wave_name(&named->material, kind), '{');
+        bw_json_open(json, bw_wave_name(&named->material, study->input.motion, kind), '{');
         bw_json_number(json, "speed", r.wave.speed);
         bw_json_number(json, "q", r.wave.q);
         bw_json_number(json, "points_per_wavelength", r.points);
@@ -179,6 +197,17 @@ void bw_study_report(const bw_study *study, bw_json *json) {
     bw_json_open(json, "materials", '{');
     for (int m = 0; m < study->input.material_count; m++)
         report_material(study, m, json);
+    bw_json_close(json, '}');
+    bw_json_numbers(json, "fracture_faces", study->model.fracture_faces,
+                    study->input.fracture_count);
+    bw_json_open(json, "pml", '{');
+    for (int side = 0; side < BW_MAX_FACES; side++)
+        if (study->model.layers[side].rule) {
+            bw_json_open(json, bw_box_side_name(side), '{');
+            bw_json_number(json, "cells", study->model.layers[side].cells);
+            bw_json_number(json, "sideways", study->model.layers[side].sideways);
+            bw_json_close(json, '}');
+        }
     bw_json_close(json, '}');
     bw_json_number(json, "sources", study->input.source_count);
     bw_json_number(json, "receivers", study->input.receiver_count);

@@ -111,6 +111,11 @@ static bw_status print_materials(bw_job *job, const double *frequencies, int cou
         if (!(frequencies[k] >= 1e-30 && frequencies[k] <= 1e30))
             return BW_FAIL(&job->context, BW_BAD_INPUT,
                            "the frequency %g is out of range; give one above 0 Hz", frequencies[k]);
+    bool needs_mesh = false;
+    for (int m = 0; m < input.material_count; m++)
+        needs_mesh |= bw_needs_mesh(&input.materials[m]);
+    if (needs_mesh)
+        BW_TRY(bw_model_build(&job->team, &input, &(bw_model){0}));
     if (job->team.rank == 0)
         bw_print_materials(&input, count ? frequencies : &own, count ? count : 1, stdout);
     return finish_output(job);

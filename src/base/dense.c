@@ -9,6 +9,13 @@ void dgetrf_(const int *m, const int *n, double *a, const int *lda, int *pivots,
 void dgetrs_(const char *transposed, const int *n, const int *count, const double *a,
              const int *lda, const int *pivots, double *b, const int *ldb, int *info,
              size_t text_length);
+void zgeev_(const char *left, const char *right, const int *n, double complex *a, const int *lda,
+            double complex *values, double complex *vl, const int *ldvl, double complex *vr,
+            const int *ldvr, double complex *work, const int *size, double *real_work, int *info,
+            size_t left_length, size_t right_length);
+void dsygv_(const int *type, const char *job, const char *triangle, const int *n, double *a,
+            const int *lda, double *b, const int *ldb, double *values, double *work,
+            const int *size, int *info, size_t job_length, size_t triangle_length);
 void openblas_set_num_threads(int threads) __attribute__((weak));
 
 void bw_use_serial_blas(void) {
@@ -45,6 +52,47 @@ bool bw_solve_real(int n, int stride, double *matrix, int count, double *sides) 
     if (info == 0) /* LAPACK sees the transpose of an array stored by rows */
         dgetrs_("T", &n, &count, matrix, &stride, pivots, sides, &stride, &info, 1);
     return info == 0;
+}
+
+double bw_invert_small(int n, double complex matrix[BW_SMALL][BW_SMALL]) {
+    double size = 1;
+    for (int k = 0; k < n; k++) {
+        const double square = creal(matrix[k][k] * conj(matrix[k][k]));
+        const double complex inverse = conj(matrix[k][k]) / square;
+        size *= sqrt(square);
+        matrix[k][k] = 1;
+        for (int j = 0; j < n; j++)
+            matrix[k][j] *= inverse;
+        for (int i = 0; i < n; i++) {
+            if (i == k)
+                continue;
+            const double complex factor = matrix[i][k];
+            matrix[i][k] = 0;
+            for (int j = 0; j < n; j++)
+                matrix[i][j] -= factor * matrix[k][j];
+        }
+    }
+    return size;
+}
+
+void bw_eigen_small(int n, double complex matrix[BW_SMALL][BW_SMALL], double complex *values,
+                    double complex vectors[BW_SMALL][BW_SMALL]) {
+    const int stride = BW_SMALL, size = 8 * BW_SMALL;
+    double complex by_columns[BW_SMALL][BW_SMALL], work[8 * BW_SMALL];
+    double real_work[2 * BW_SMALL];
+    int info = 0;
+    for (int k = 0; k < n * n; k++)
+        by_columns[k % n][k / n] = matrix[k / n][k % n];
+    zgeev_("N", "V", &n, *by_columns, &stride, values, *matrix, &stride, *vectors, &stride, work,
+           &size, real_work, &info, 1, 1);
+}
+
+void bw_eigen_pencil(int n, double a[BW_SMALL][BW_SMALL], double b[BW_SMALL][BW_SMALL],
+                     double *values) {
+    const int type = 1, stride = BW_SMALL, size = 8 * BW_SMALL;
+    double work[8 * BW_SMALL];
+    int info = 0;
+    dsygv_(&type, "N", "L", &n, *a, &stride, *b, &stride, values, work, &size, &info, 1, 1);
 }
 
 void bw_factor_symmetric(int n, int stride, double complex *matrix) {

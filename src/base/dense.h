@@ -5,7 +5,7 @@
 #include <complex.h>
 #include <stdbool.h>
 
-enum { BW_DENSE_MAX = 64 };
+enum { BW_SMALL = 4, BW_DENSE_MAX = 64 };
 
 /* Solves A x = b for a symmetric (not Hermitian) A of order n <= BW_DENSE_MAX, which is destroyed.
  * Each of the `count` rows of `sides` is a b, and becomes its x. Rows of both arrays lie `stride`
@@ -15,6 +15,21 @@ bool bw_solve_symmetric(int n, int stride, double complex *matrix, int count,
 
 /* The same for any real A. */
 bool bw_solve_real(int n, int stride, double *matrix, int count, double *sides);
+
+/* Inverts in place a matrix of order n <= BW_SMALL that needs no pivoting, as is so if some
+ * multiple of it has a positive definite real part. Returns the size of its determinant. At this
+ * size a call of LAPACK would cost ten times the arithmetic. */
+double bw_invert_small(int n, double complex matrix[BW_SMALL][BW_SMALL]);
+
+/* The eigenvalues of a matrix of order n <= BW_SMALL, which is destroyed. Row k of `vectors` is the
+ * eigenvector of the k-th. */
+void bw_eigen_small(int n, double complex matrix[BW_SMALL][BW_SMALL], double complex *values,
+                    double complex vectors[BW_SMALL][BW_SMALL]);
+
+/* The rising eigenvalues of A x = value B x, for symmetric A and positive definite B of that order,
+ * which are destroyed. */
+void bw_eigen_pencil(int n, double a[BW_SMALL][BW_SMALL], double b[BW_SMALL][BW_SMALL],
+                     double *values);
 
 /* Replaces a symmetric A by the lower triangular L with L L^T = A. Some multiple of A must have a
  * positive definite real part, since there is no pivoting. */

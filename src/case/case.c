@@ -15,17 +15,20 @@ bw_status bw_case_read(const bw_team *team, const bw_node *tree, bw_case *input)
     BW_TRY(bw_node_copy(context, input->root, tree));
     if (!bw_as_mapping(
             context, input->root,
-            "mesh motion materials regions boundaries sources initial receivers record solver",
-            "fractures shots"))
+            "mesh motion materials regions boundaries fractures interfaces sources initial "
+            "receivers record solver",
+            "shots"))
         return context->status;
     /* A file may be visible from some nodes only. */
     BW_TRY(bw_agree(team, bw_read_mesh_section(context, input)));
     input->motion.anti_plane =
         bw_as_choice(context, bw_defaulted(context, input->root, "motion", "in-plane"),
                      "in-plane anti-plane", NULL);
-    BW_TRY(bw_read_materials(context, input));
+    BW_TRY(bw_agree(team, bw_read_materials(context, input)));
     BW_TRY(bw_read_regions(context, input));
     BW_TRY(bw_read_boundaries(context, input));
+    BW_TRY(bw_read_fractures(context, input));
+    BW_TRY(bw_read_interfaces(context, input));
     BW_TRY(bw_read_sources(team, input));
     BW_TRY(bw_read_initial(context, input));
     BW_TRY(bw_read_receivers(team, input));
@@ -56,10 +59,17 @@ bw_status bw_case_fit_mesh(bw_context *context, const bw_mesh_summary *mesh, bw_
         return BW_REFUSE(context, bw_optional(input->root, "motion"),
                          "anti-plane motion needs a 1D or 2D mesh; a 3D model has all components, "
                          "so remove the key");
-    for (int r = 0; r < input->region_count; r++) {
-        bw_expect_coordinates(context, &input->regions[r].min, dimension);
-        bw_expect_coordinates(context, &input->regions[r].max, dimension);
+    for (int r = 0; r < input->region_count; r++)
+        bw_expect_coordinates(context, &input->regions[r].inside.min, dimension);
+    for (bw_named_material *named = input->materials;
+         named < input->materials + input->material_count; named++) {
+        for (int k = 0; k < named->grid_count; k++)
+            BW_TRY(bw_fit_grid(context, dimension, &named->grids[k]));
+        if (bw_needs_mesh(named) && !named->grid_count)
+            BW_TRY(bw_finish_material(context, named, NULL, input->motion));
     }
+    for (int k = 0; k < input->fracture_count; k++)
+        BW_TRY(bw_fit_fracture(context, input->motion, &input->fractures[k]));
     for (int s = 0; s < input->source_count; s++) {
         bw_expect_coordinates(context, &input->sources[s].site.position, dimension);
         BW_TRY(bw_fit_source(context, input->motion, &input->sources[s]));

@@ -3,6 +3,7 @@
 #define BW_CASE_CASE_H
 
 #include "case/values.h"
+#include "gridded/file.h"
 #include "mesh/box.h"
 #include "parallel/team.h"
 #include "physics/contact.h"
@@ -17,23 +18,66 @@ typedef struct {
     bw_box box;
 } bw_mesh_choice;
 
+/* What a material's number must be. Below the least it is surely in another unit. */
+typedef struct {
+    bw_range range;
+    double least;
+    const char *advice;
+} bw_limits;
+
+/* A number of a recipe that comes from a file. */
+typedef struct {
+    const bw_node *node;
+    size_t offset; /* in the recipe */
+    int copies;    /* 3 if it stands for every axis */
+    bw_limits limits;
+    bw_tuple origin, spacing, shape; /* as typed */
+    bw_grid_file file;
+} bw_gridded;
+
 typedef struct {
     const bw_node *node; /* its key is the material's name */
+    bw_recipe recipe;
+    int grid_count;
+    bw_gridded *grids;
+    /* It waits for the mesh if bw_needs_mesh. With grids it is that of the slowest cell. */
     bw_material material;
 } bw_named_material;
+
+typedef struct {
+    bw_tuple min, max; /* without nodes if the case gives none */
+} bw_confines;
 
 /* Selects the cells that meet all of its conditions. */
 typedef struct {
     const bw_node *node;
     int material;
     const bw_node *group; /* may be NULL */
-    bw_tuple min, max;    /* without a node if there is no box */
+    bw_confines inside;
 } bw_region;
 
 typedef struct {
     const bw_node *node; /* its key names a side of the bounding box, or a mesh group */
-    bw_boundary kind;
+    bw_joint joint;
+    /* Of a perfectly matched layer. The last is negative for "auto". */
+    double thickness, reflection, sideways;
 } bw_boundary_rule;
+
+/* The faces of a group or of a plane, within the confines. */
+typedef struct {
+    const bw_node *node;
+    const bw_node *group; /* NULL for a plane */
+    const bw_node *axis;  /* of a plane that is given so */
+    bw_tuple point, normal;
+    bw_confines inside;
+    bw_joint joint;
+} bw_fracture;
+
+typedef struct {
+    const bw_node *node;
+    int materials[2];
+    bool sealed;
+} bw_interface;
 
 /* Where a source or receiver is. */
 typedef struct {
@@ -90,7 +134,9 @@ typedef struct {
     bw_scheme scheme;
     int degree;
     bool lax_friedrichs;
-    double time_step; /* s */
+    double time_step;   /* s */
+    double fit_band[2]; /* Hz */
+    double fit_tolerance;
 
     bool accelerated;
     double tolerance, relaxation;
@@ -104,12 +150,14 @@ typedef struct {
     bw_node *root; /* with defaults filled in */
     bw_mesh_choice mesh;
     bw_motion motion;
-    int material_count, region_count, boundary_count, source_count, initial_count;
+    int material_count, region_count, boundary_count, fracture_count, interface_count;
+    int source_count, initial_count;
     bw_index receiver_count;
     bw_named_material *materials;
     bw_region *regions;
-    bw_boundary default_boundary;
-    bw_boundary_rule *boundaries;
+    bw_boundary_rule default_boundary, *boundaries;
+    bw_fracture *fractures;
+    bw_interface *interfaces;
     bool periodic[3]; /* by axis */
     bw_case_source *sources;
     bw_case_initial *initial;
@@ -126,6 +174,24 @@ bw_status bw_case_find_periodic(bw_context *context, int dimension, bw_case *inp
 
 /* What waits for the mesh: the motion, vectors on their axes, and the choice of solver. */
 bw_status bw_case_fit_mesh(bw_context *context, const bw_mesh_summary *mesh, bw_case *input);
+
+/* Whether the case gives it anisotropy of any kind. */
+bool bw_is_directional(const bw_named_material *named);
+
+/* Whether the material depends on the mesh: on its dimension, or on where its cells are. */
+bool bw_needs_mesh(const bw_named_material *named);
+
+/* The recipe with a value from each of its grids, which is NULL if it has none. */
+bw_recipe bw_recipe_with(const bw_named_material *named, const double *values);
+
+/* These refuse what no real material could be, naming its key. */
+void bw_check_property(bw_context *context, const bw_node *node, bw_limits limits, double value);
+bw_status bw_check_material(bw_context *context, const bw_named_material *named,
+                            const bw_recipe *recipe, bw_motion motion);
+
+/* Checks and makes the named material, and warns of what is unlikely. */
+bw_status bw_finish_material(bw_context *context, bw_named_material *named, const double *values,
+                             bw_motion motion);
 
 /* Side 2 axis, or 2 axis + 1, for the names "xmin" to "zmax"; -1 for any other. */
 int bw_box_side_named(const char *name, int dimension);

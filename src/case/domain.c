@@ -1,9 +1,8 @@
-/* The sections that lay out the model: mesh, regions and boundaries. */
+/* The sections that lay out the model: mesh and regions. */
 #include "base/memory.h"
 #include "case/sections.h"
 
 #include <math.h>
-#include <string.h>
 
 static void expect_above(bw_context *context, const bw_tuple *min, const bw_tuple *max) {
     if (max->count != min->count)
@@ -69,80 +68,27 @@ bw_status bw_read_mesh_section(bw_context *context, bw_case *input) {
     return context->status;
 }
 
+bw_confines bw_read_confines(bw_context *context, const bw_node *mapping) {
+    const bw_node *node = bw_as_mapping(context, bw_optional(mapping, "inside"), "min max", NULL);
+    bw_confines box;
+    box.min = bw_as_tuple(context, bw_required(context, node, "min"));
+    box.max = bw_as_tuple(context, bw_required(context, node, "max"));
+    if (context->status == BW_OK)
+        expect_above(context, &box.min, &box.max);
+    return box;
+}
+
 bw_status bw_read_regions(bw_context *context, bw_case *input) {
     for (bw_node *entry = bw_as_list(context, bw_optional(input->root, "regions")); entry;
          entry = entry->next) {
         const bw_node *node = bw_as_mapping(context, entry, "material inside group", NULL);
-        const bw_node *inside =
-            bw_as_mapping(context, bw_optional(node, "inside"), "min max", NULL);
         bw_region region = {.node = node, .group = bw_optional(node, "group")};
         bw_as_text(context, region.group);
         region.material = bw_as_material(context, input, bw_required(context, node, "material"));
-        region.min = bw_as_tuple(context, bw_required(context, inside, "min"));
-        region.max = bw_as_tuple(context, bw_required(context, inside, "max"));
+        region.inside = bw_read_confines(context, node);
         BW_TRY(context->status);
-        expect_above(context, &region.min, &region.max);
         BW_GROW(context, input->regions, input->region_count);
         input->regions[input->region_count++] = region;
     }
     return context->status;
-}
-
-static bw_boundary read_boundary(bw_context *context, bw_node *node) {
-    const bw_node *type = node->kind == BW_MAPPING ? bw_required(context, node, "type") : node;
-    const int kind = bw_as_choice(context, type, "absorbing free rigid periodic", "pml");
-    if (type != node)
-        bw_as_mapping(context, node, "type", NULL);
-    return (bw_boundary)kind;
-}
-
-bw_status bw_read_boundaries(bw_context *context, bw_case *input) {
-    bw_node *section =
-        bw_as_mapping(context, bw_defaulted(context, input->root, "boundaries", "{}"), NULL, NULL);
-    const bw_node *fallback = bw_defaulted(context, section, "default", "absorbing");
-    BW_TRY(context->status);
-    BW_NEW(context, input->boundaries, section->count);
-    for (bw_node *node = section->first; node; node = node->next)
-        if (node == fallback)
-            input->default_boundary = read_boundary(context, node);
-        else if (node->kind != BW_NOTHING)
-            input->boundaries[input->boundary_count++] =
-                (bw_boundary_rule){node, read_boundary(context, node)};
-    return context->status;
-}
-
-const char *bw_box_side_name(int side) {
-    static const char *const names[] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
-    return names[side];
-}
-
-int bw_box_side_named(const char *name, int dimension) {
-    for (int side = 0; side < 2 * dimension && side < BW_MAX_FACES; side++)
-        if (!strcmp(name, bw_box_side_name(side)))
-            return side;
-    return -1;
-}
-
-bw_status bw_case_find_periodic(bw_context *context, int dimension, bw_case *input) {
-    bool periodic[BW_MAX_FACES];
-    for (int side = 0; side < BW_MAX_FACES; side++)
-        periodic[side] = input->default_boundary == BW_PERIODIC && side < 2 * dimension;
-    for (const bw_boundary_rule *rule = input->boundaries;
-         rule < input->boundaries + input->boundary_count; rule++) {
-        const int side = bw_box_side_named(rule->node->key, dimension);
-        if (side >= 0)
-            periodic[side] = rule->kind == BW_PERIODIC;
-        else if (rule->kind == BW_PERIODIC)
-            return BW_REFUSE(context, rule->node,
-                             "only opposite sides of the bounding box can be periodic; name those, "
-                             "such as xmin and xmax");
-    }
-    for (int side = 0; side < BW_MAX_FACES; side++) {
-        if (periodic[side] && !periodic[side ^ 1])
-            return BW_REFUSE(context, bw_optional(input->root, "boundaries"),
-                             "%s is periodic but %s is not; make both so, or neither",
-                             bw_box_side_name(side), bw_box_side_name(side ^ 1));
-        input->periodic[side / 2] = periodic[side];
-    }
-    return BW_OK;
 }

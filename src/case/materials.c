@@ -1,179 +1,209 @@
+/* Reads each material's recipe. What involves several of its numbers is in plausible.c. */
 #include "base/memory.h"
 #include "case/sections.h"
 
-#include <math.h>
 #include <string.h>
 
-/* A positive number, refused below any real rock's value because it is surely in another unit. */
-static double at_least(bw_context *context, const bw_node *mapping, const char *key, double least,
-                       const char *advice) {
-    const double value = bw_number(context, mapping, key, BW_POSITIVE);
-    if (context->status == BW_OK && value < least)
-        bw_refuse(context, bw_optional(mapping, key), "%g is far too small, and %s", value, advice);
-    return value;
+static const bw_limits any = {BW_ANY, 0, NULL}, positive = {BW_POSITIVE, 0, NULL},
+                       not_negative = {BW_NOT_NEGATIVE, 0, NULL},
+                       modulus = {BW_POSITIVE, 1e3, "looks like GPa; give it in Pa, as in 36e9"};
+
+typedef struct {
+    bw_context *context;
+    bw_named_material *named;
+} reader;
+
+static void required(reader r, const bw_node *mapping, const char *key, bw_limits limits,
+                     double *place) {
+    bw_read_property(r.context, r.named, bw_required(r.context, mapping, key), limits, place, 1);
 }
 
-static double modulus(bw_context *context, const bw_node *mapping, const char *key) {
-    return at_least(context, mapping, key, 1e3, "looks like GPa; give it in Pa, as in 36e9");
+static void optional(reader r, const bw_node *mapping, const char *key, bw_limits limits,
+                     double *place) {
+    bw_read_property(r.context, r.named, bw_optional(mapping, key), limits, place, 1);
 }
 
-static bw_fluid read_fluid(bw_context *context, const bw_node *node) {
-    bw_fluid fluid;
-    fluid.density = bw_number(context, node, "density", BW_POSITIVE);
-    fluid.bulk_modulus = modulus(context, node, "bulk_modulus");
-    fluid.viscosity = bw_number(context, node, "viscosity", BW_NOT_NEGATIVE);
-    /* No fluid carries sound at 10 km/s. */
-    if (context->status == BW_OK && fluid.bulk_modulus > 1e8 * fluid.density)
-        bw_refuse(context, bw_optional(node, "density"),
-                  "%g is far too small for this modulus, and looks like g/cm3; give it in kg/m3",
-                  fluid.density);
-    return fluid;
+/* One value, or one for each axis; the last of two holds along z too. */
+static void read_by_axis(reader r, bw_node *node, double *places) {
+    if (!node || node->kind != BW_LIST) {
+        bw_read_property(r.context, r.named, node, positive, places, 3);
+        return;
+    }
+    if (node->count < 1 || node->count > 3)
+        bw_refuse(r.context, node, "give one value, or one for each axis: [x, y, z]");
+    int axis = 0;
+    for (bw_node *entry = node->first; entry && axis < 3; entry = entry->next, axis++)
+        bw_read_property(r.context, r.named, entry, positive, places + axis,
+                         entry->next ? 1 : 3 - axis);
 }
 
-static bw_fluid read_pore_fluid(bw_context *context, bw_node *node) {
-    enum { MOST = 16 };
-    bw_fluid fluids[MOST];
-    double saturations[MOST], total = 0;
-    int count = 0;
+static void read_pore_fluid(reader r, bw_node *node) {
+    bw_recipe *recipe = &r.named->recipe;
     const bool mixed = node && node->kind == BW_LIST;
-    if (mixed && node->count > MOST)
-        bw_refuse(context, node, "at most %d fluids can be mixed", MOST);
-    for (bw_node *entry = mixed ? node->first : node; entry && context->status == BW_OK;
+    bool has_rest = false;
+    if (mixed && node->count > BW_MAX_FLUIDS)
+        bw_refuse(r.context, node, "at most %d fluids can be mixed", BW_MAX_FLUIDS);
+    for (bw_node *entry = mixed ? node->first : node; entry && r.context->status == BW_OK;
          entry = mixed ? entry->next : NULL) {
         const bw_node *part =
-            bw_as_mapping(context, entry, "density bulk_modulus viscosity saturation", NULL);
-        const bool given = mixed || bw_optional(part, "saturation");
-        saturations[count] = given ? bw_number(context, part, "saturation", BW_NOT_NEGATIVE) : 1;
-        total += saturations[count];
-        fluids[count++] = read_fluid(context, part);
+            bw_as_mapping(r.context, entry, "density bulk_modulus viscosity saturation", NULL);
+        const bw_node *saturation = bw_optional(part, "saturation");
+        const bool rest =
+            saturation && saturation->kind == BW_SCALAR && !strcmp(saturation->text, "rest");
+        bw_fluid *fluid = &recipe->fluids[recipe->fluid_count++];
+        fluid->saturation = rest ? -1 : 1;
+        if (rest && has_rest)
+            bw_refuse(r.context, saturation, "only one fluid can fill the rest; give a fraction");
+        has_rest |= rest;
+        if (!rest && (mixed || saturation))
+            required(r, part, "saturation", not_negative, &fluid->saturation);
+        required(r, part, "density", positive, &fluid->density);
+        required(r, part, "bulk_modulus", modulus, &fluid->bulk_modulus);
+        required(r, part, "viscosity", not_negative, &fluid->viscosity);
     }
-    if (fabs(total - 1) > 1e-6)
-        bw_refuse(context, node,
-                  "the saturations add up to %g; make them fractions that add up to 1", total);
-    return bw_effective_fluid(count, fluids, saturations);
 }
 
-static double isotropic(bw_context *context, const bw_node *node) {
-    if (node && node->kind == BW_LIST)
-        bw_refuse(context, node, "values by direction are not available in this release; give one");
-    return bw_as_number(context, node, BW_POSITIVE);
+/* Returns whether the mapping has constants, which then stand for the two named keys. */
+static bool read_anisotropy(reader r, const bw_node *node, const char *first, const char *second) {
+    bw_recipe *recipe = &r.named->recipe;
+    const bw_node *thomsen =
+        bw_as_mapping(r.context, bw_optional(node, "thomsen"), "epsilon delta gamma", NULL);
+    optional(r, thomsen, "epsilon", any, &recipe->thomsen.epsilon);
+    optional(r, thomsen, "delta", any, &recipe->thomsen.delta);
+    optional(r, thomsen, "gamma", any, &recipe->thomsen.gamma);
+    const bw_node *constants = bw_as_mapping(
+        r.context, bw_optional(node, "stiffness"),
+        "c11 c12 c13 c14 c15 c16 c22 c23 c24 c25 c26 c33 c34 c35 c36 c44 c45 c46 c55 c56 c66",
+        NULL);
+    recipe->elasticity = constants ? BW_CONSTANTS : thomsen ? BW_THOMSEN : BW_ISOTROPIC;
+    if (!constants)
+        return false;
+    for (const bw_node *entry = constants->first; entry; entry = entry->next)
+        optional(r, constants, entry->key, any,
+                 &recipe->constants.c[entry->key[1] - '1'][entry->key[2] - '1']);
+    const char *const others[] = {first, second, "thomsen"};
+    for (int k = 0; k < BW_COUNT(others); k++)
+        bw_forbid(r.context, node, others[k], "beside 'stiffness'");
+    return true;
 }
 
-static bw_status read_poroelastic(bw_context *context, bw_node *node, bw_material *material) {
-    node = bw_as_mapping(context, node, "type grain frame fluid drag attenuation", NULL);
+static void read_poroelastic(reader r, bw_node *node) {
+    bw_context *context = r.context;
+    bw_recipe *recipe = &r.named->recipe;
+    node = bw_as_mapping(context, node, "type grain frame fluid drag attenuation rotation", NULL);
     const bw_node *grain =
         bw_as_mapping(context, bw_required(context, node, "grain"), "density bulk_modulus", NULL);
-    bw_node *frame =
-        bw_as_mapping(context, bw_required(context, node, "frame"),
-                      "bulk_modulus shear_modulus porosity permeability tortuosity", "stiffness");
-    bw_rock rock;
-    rock.grain_density =
-        at_least(context, grain, "density", 30, "looks like g/cm3; give it in kg/m3, as in 2650");
-    rock.grain_modulus = modulus(context, grain, "bulk_modulus");
-    rock.bulk_modulus = modulus(context, frame, "bulk_modulus");
-    rock.shear_modulus = modulus(context, frame, "shear_modulus");
-    rock.porosity = bw_number(context, frame, "porosity", BW_FRACTION);
-    rock.permeability = isotropic(context, bw_required(context, frame, "permeability"));
-    const bw_phrase usual = bw_phrase_number(bw_default_tortuosity(rock.porosity));
-    rock.tortuosity = isotropic(context, bw_defaulted(context, frame, "tortuosity", usual.text));
-    const bw_fluid fluid = read_pore_fluid(context, bw_required(context, node, "fluid"));
-    const int drag =
-        bw_as_choice(context, bw_defaulted(context, node, "drag", "darcy"), "darcy jkd", NULL);
-    BW_TRY(context->status);
-
-    *material = bw_poroelastic_material(&rock, &fluid);
-    material->drag = (bw_drag)drag;
-    if (rock.permeability > 1e-5)
-        return BW_REFUSE(context, bw_optional(frame, "permeability"),
-                         "%g m2 is far too large, and looks like darcy; give it in m2 (1 darcy is "
-                         "9.869e-13 m2)",
-                         rock.permeability);
-    if (rock.tortuosity < 1)
-        return BW_REFUSE(context, bw_optional(frame, "tortuosity"),
-                         "%g is out of range; it must be 1 or more", rock.tortuosity);
-    if (rock.bulk_modulus > rock.grain_modulus ||
-        !(material->biot_modulus > 0 && isfinite(material->biot_modulus)))
-        return BW_REFUSE(
-            context, bw_optional(frame, "bulk_modulus"),
-            "a frame of %g Pa is too stiff for grains of %g Pa; check that both are in "
-            "Pa, and that the frame's is below (1 - porosity) times the grains'",
-            rock.bulk_modulus, rock.grain_modulus);
-    if (material->biot_coefficient < rock.porosity)
-        bw_warn(context,
-                "%s: Biot's coefficient, %.3g, is below the porosity; the frame is stiffer "
-                "than its grains could make it",
-                bw_node_place(frame).text, material->biot_coefficient);
-    return BW_OK;
+    bw_node *frame = bw_as_mapping(
+        context, bw_required(context, node, "frame"),
+        "bulk_modulus shear_modulus thomsen stiffness porosity permeability tortuosity", NULL);
+    required(r, grain, "density",
+             (bw_limits){BW_POSITIVE, 30, "looks like g/cm3; give it in kg/m3, as in 2650"},
+             &recipe->grain_density);
+    required(r, grain, "bulk_modulus", modulus, &recipe->grain_modulus);
+    if (!read_anisotropy(r, frame, "bulk_modulus", "shear_modulus")) {
+        required(r, frame, "bulk_modulus", modulus, &recipe->bulk_modulus);
+        required(r, frame, "shear_modulus", modulus, &recipe->shear_modulus);
+    }
+    required(r, frame, "porosity", (bw_limits){BW_FRACTION, 0, NULL}, &recipe->porosity);
+    read_by_axis(r, bw_required(context, frame, "permeability"), recipe->permeability);
+    if (recipe->porosity > 0) /* and so is not gridded */
+        bw_defaulted(context, frame, "tortuosity",
+                     bw_phrase_number(bw_default_tortuosity(recipe->porosity)).text);
+    read_by_axis(r, bw_optional(frame, "tortuosity"), recipe->tortuosity);
+    read_pore_fluid(r, bw_required(context, node, "fluid"));
+    recipe->drag = (bw_drag)bw_as_choice(context, bw_defaulted(context, node, "drag", "darcy"),
+                                         "darcy jkd", NULL);
 }
 
-static bw_status read_elastic(bw_context *context, bw_node *node, bool fluid,
-                              bw_material *material) {
-    node = bw_as_mapping(context, node,
-                         fluid ? "type density vp attenuation" : "type density vp vs attenuation",
-                         fluid ? NULL : "stiffness");
-    const double density = bw_number(context, node, "density", BW_POSITIVE);
-    const double vp = bw_number(context, node, "vp", BW_POSITIVE);
-    if (!fluid && bw_as_number(context, bw_required(context, node, "vs"), BW_NOT_NEGATIVE) == 0)
-        bw_refuse(context, bw_optional(node, "vs"),
-                  "a solid needs it above 0; a fluid is type: acoustic");
-    const double vs = bw_as_number(context, bw_optional(node, "vs"), BW_ANY);
-    BW_TRY(context->status);
-    if (4 * vs * vs >= 3 * vp * vp)
-        return BW_REFUSE(context, bw_optional(node, "vs"),
-                         "%g m/s makes the bulk modulus negative; it must be below 0.866 vp, which "
-                         "is %g m/s",
-                         vs, sqrt(0.75) * vp);
-    /* Small numbers throughout may be a dimensionless model, so these are not errors. */
-    if (density < 30 && vp > (fluid ? 1400 : 100))
-        bw_warn(context, "%s: %g looks like g/cm3, but is taken as kg/m3",
-                bw_node_place(bw_optional(node, "density")).text, density);
-    if (density > 100 && vp < 20)
-        bw_warn(context, "%s: %g looks like km/s, but is taken as m/s",
-                bw_node_place(bw_optional(node, "vp")).text, vp);
-    *material = fluid ? bw_acoustic_material(density, vp) : bw_elastic_material(density, vp, vs);
-    return BW_OK;
+static void read_elastic(reader r, bw_node *node) {
+    bw_recipe *recipe = &r.named->recipe;
+    const bool fluid = recipe->kind == BW_ACOUSTIC;
+    node = bw_as_mapping(r.context, node,
+                         fluid ? "type density vp attenuation"
+                               : "type density vp vs thomsen stiffness attenuation rotation",
+                         NULL);
+    required(r, node, "density", positive, &recipe->density);
+    if (read_anisotropy(r, node, "vp", "vs"))
+        return;
+    required(r, node, "vp", positive, &recipe->vp);
+    if (!fluid)
+        required(r, node, "vs", not_negative, &recipe->vs);
 }
 
-static bw_status read_attenuation(bw_context *context, bw_node *node, bw_material *material) {
-    bw_attenuation *loss = &material->attenuation;
+void bw_read_band(bw_context *context, bw_node *node, double band[2]) {
+    const bw_tuple typed = bw_as_tuple(context, node);
+    if (node && (typed.count != 2 || !(typed.x[0] > 0 && typed.x[1] > typed.x[0])))
+        bw_refuse(context, node, "give the lowest and highest frequency, as in [0.1, 1000]");
+    memcpy(band, typed.x, 2 * sizeof *band);
+}
+
+static void read_attenuation(reader r, bw_node *node) {
+    bw_context *context = r.context;
+    bw_attenuation *loss = &r.named->recipe.attenuation;
     node = bw_as_mapping(context, node, "model qp qs qm reference_frequency band", NULL);
     if (!node)
-        return context->status;
+        return;
     loss->model = (bw_loss_model)bw_as_choice(
         context, bw_defaulted(context, node, "model", "constant-q"), "constant-q zener liu", NULL);
     loss->reference_frequency = bw_number(context, node, "reference_frequency", BW_POSITIVE);
-    if (material->kind != BW_POROELASTIC)
+    if (r.named->recipe.kind != BW_POROELASTIC)
         bw_forbid(context, node, "qm", "without a pore fluid");
-    if (material->kind == BW_ACOUSTIC)
+    if (r.named->recipe.kind == BW_ACOUSTIC)
         bw_forbid(context, node, "qs", "in a fluid");
-    if (loss->model == BW_LIU) {
-        const bw_tuple band = bw_as_tuple(context, bw_required(context, node, "band"));
-        if (band.count != 2 || !(band.x[0] > 0 && band.x[1] > band.x[0]))
-            bw_refuse(context, band.node,
-                      "give the lowest and highest frequency, as in [0.1, 1000]");
-        memcpy(loss->band, band.x, sizeof loss->band);
-    } else {
+    if (loss->model == BW_LIU)
+        bw_read_band(context, bw_required(context, node, "band"), loss->band);
+    else
         bw_forbid(context, node, "band", "outside the liu model");
-    }
-    BW_TRY(context->status);
-    const char *const keys[] = {"qp", "qs", "qm"};
-    double *const values[] = {&loss->qp, &loss->qs, &loss->qm};
-    for (int k = 0; k < BW_COUNT(keys); k++) {
-        const bw_node *q = bw_optional(node, keys[k]);
-        *values[k] = bw_as_number(context, q, BW_POSITIVE);
-        if (q && *values[k] <= bw_attenuation_least_q(loss))
-            bw_refuse(context, q, "over this band Liu's model needs Q above %.3g; narrow the band",
-                      bw_attenuation_least_q(loss));
-    }
-    if (loss->qp + loss->qs + loss->qm == 0)
+    optional(r, node, "qp", positive, &loss->qp);
+    optional(r, node, "qs", positive, &loss->qs);
+    optional(r, node, "qm", positive, &loss->qm);
+    if (!bw_optional(node, "qp") && !bw_optional(node, "qs") && !bw_optional(node, "qm"))
         bw_refuse(context, node, "give at least one of qp, qs and qm");
+}
+
+static bool is_by_axis(const bw_node *frame, const char *key) {
+    return bw_optional(frame, key) && bw_optional(frame, key)->count > 1 &&
+           bw_optional(frame, key)->kind == BW_LIST;
+}
+
+bool bw_is_directional(const bw_named_material *named) {
+    const bw_node *frame = bw_optional(named->node, "frame");
+    return named->recipe.elasticity != BW_ISOTROPIC || is_by_axis(frame, "permeability") ||
+           is_by_axis(frame, "tortuosity");
+}
+
+bool bw_needs_mesh(const bw_named_material *named) {
+    return named->grid_count > 0 || bw_is_directional(named);
+}
+
+static bw_status read_material(reader r, bw_node *node, bw_motion motion) {
+    bw_context *context = r.context;
+    bw_recipe *recipe = &r.named->recipe;
+    r.named->node = node;
+    if (!bw_optional(node, "type"))
+        bw_as_mapping(context, node,
+                      "type density vp vs thomsen stiffness grain frame fluid drag attenuation "
+                      "rotation",
+                      NULL);
+    recipe->kind = (bw_material_kind)bw_as_choice(context, bw_required(context, node, "type"),
+                                                  "elastic poroelastic acoustic", NULL);
+    if (recipe->kind == BW_ACOUSTIC && motion.anti_plane)
+        bw_refuse(context, node,
+                  "a fluid carries no anti-plane motion; remove it, and make its bed a free "
+                  "boundary");
     BW_TRY(context->status);
-    const double p_loss = loss->qp ? material->p_modulus / loss->qp : 0;
-    if (loss->qs && p_loss < 4 * material->shear_modulus / (3 * loss->qs))
-        bw_warn(context, "%s: with this qs, pure compression gains energy unless qp is below %.3g",
-                bw_node_place(node).text,
-                0.75 * loss->qs * material->p_modulus / material->shear_modulus);
-    return BW_OK;
+    (recipe->kind == BW_POROELASTIC ? read_poroelastic : read_elastic)(r, node);
+    read_attenuation(r, bw_optional(node, "attenuation"));
+    if (!bw_is_directional(r.named))
+        bw_forbid(context, node, "rotation", "on a material that is the same in all directions");
+    const bw_node *rotation =
+        bw_as_mapping(context, bw_optional(node, "rotation"), "tilt azimuth", NULL);
+    optional(r, rotation, "tilt", any, &recipe->tilt);
+    optional(r, rotation, "azimuth", any, &recipe->azimuth);
+    BW_TRY(context->status);
+    return bw_needs_mesh(r.named)
+               ? BW_OK
+               : bw_finish_material(context, r.named, NULL, (bw_motion){3, false});
 }
 
 bw_status bw_read_materials(bw_context *context, bw_case *input) {
@@ -181,26 +211,10 @@ bw_status bw_read_materials(bw_context *context, bw_case *input) {
         bw_as_mapping(context, bw_required(context, input->root, "materials"), NULL, NULL);
     BW_TRY(context->status);
     BW_NEW(context, input->materials, section->count);
-    for (bw_node *node = section->first; node; node = node->next) {
-        if (node->kind == BW_NOTHING)
-            continue;
-        bw_named_material *named = &input->materials[input->material_count++];
-        named->node = node;
-        if (!bw_optional(node, "type"))
-            bw_as_mapping(context, node, "type density vp vs grain frame fluid drag attenuation",
-                          "stiffness");
-        const int kind = bw_as_choice(context, bw_required(context, node, "type"),
-                                      "elastic poroelastic acoustic", NULL);
-        if (kind == BW_ACOUSTIC && input->motion.anti_plane)
-            bw_refuse(context, node,
-                      "a fluid carries no anti-plane motion; remove it, and make its bed a free "
-                      "boundary");
-        BW_TRY(context->status);
-        BW_TRY(kind != BW_POROELASTIC
-                   ? read_elastic(context, node, kind == BW_ACOUSTIC, &named->material)
-                   : read_poroelastic(context, node, &named->material));
-        BW_TRY(read_attenuation(context, bw_optional(node, "attenuation"), &named->material));
-    }
+    for (bw_node *node = section->first; node; node = node->next)
+        if (node->kind != BW_NOTHING)
+            BW_TRY(read_material((reader){context, &input->materials[input->material_count++]},
+                                 node, input->motion));
     if (!input->material_count)
         return BW_REFUSE(context, section, "there is none; add one, under a name of your choice");
     return BW_OK;

@@ -8,6 +8,8 @@ bw_status bw_read_mesh_section(bw_context *context, bw_case *input);
 bw_status bw_read_materials(bw_context *context, bw_case *input);
 bw_status bw_read_regions(bw_context *context, bw_case *input);
 bw_status bw_read_boundaries(bw_context *context, bw_case *input);
+bw_status bw_read_fractures(bw_context *context, bw_case *input);
+bw_status bw_read_interfaces(bw_context *context, bw_case *input);
 bw_status bw_read_sources(const bw_team *team, bw_case *input);
 bw_status bw_read_initial(bw_context *context, bw_case *input);
 bw_status bw_read_receivers(const bw_team *team, bw_case *input);
@@ -17,12 +19,25 @@ bw_status bw_read_solver(bw_context *context, const bw_mesh_summary *mesh, bw_ca
 
 bw_status bw_read_wavelet(const bw_team *team, bw_node *node, bw_wavelet *wavelet);
 
+/* A material's number: typed, or else a grid. It goes to `copies` places in the recipe. */
+void bw_read_property(bw_context *context, bw_named_material *named, bw_node *node,
+                      bw_limits limits, double *place, int copies);
+
+/* [lowest, highest], in Hz. */
+void bw_read_band(bw_context *context, bw_node *node, double band[2]);
+
+/* A mapping's optional `inside`, and whether its `pores` are sealed. */
+bw_confines bw_read_confines(bw_context *context, const bw_node *mapping);
+bool bw_read_pores(bw_context *context, const bw_node *mapping);
+
 /* The number of the material that a node names; BW_ANY_MATERIAL for a NULL node. */
 int bw_as_material(bw_context *context, const bw_case *input, const bw_node *node);
 
 /* These check against the motion, and put vectors on their axes. A tuple may be absent. */
 void bw_expect_coordinates(bw_context *context, const bw_tuple *tuple, int dimension);
 void bw_fit_vector(bw_context *context, bw_motion motion, const bw_tuple *tuple, double vector[3]);
+bw_status bw_fit_grid(bw_context *context, int dimension, bw_gridded *grid);
+bw_status bw_fit_fracture(bw_context *context, bw_motion motion, bw_fracture *fracture);
 bw_status bw_fit_initial(bw_context *context, bw_motion motion, bw_case_initial *entry);
 bw_status bw_fit_source(bw_context *context, bw_motion motion, bw_case_source *source);
 

@@ -8,8 +8,8 @@ static const double least_tolerance[] = {[BW_SINGLE] = 1e-5, [BW_DOUBLE] = 1e-13
 static const char *const frequency_keys[] = {"element",      "linear_solver", "subdomain",
                                              "acceleration", "relaxation",    "tolerance",
                                              "max_sweeps",   "frequencies"};
-static const char *const time_keys[] = {"scheme", "degree", "flux", "time_step",
-                                        "local_time_stepping"};
+static const char *const time_keys[] = {
+    "scheme", "degree", "flux", "time_step", "local_time_stepping", "fit"};
 
 static int choose(bw_context *context, bw_node *mapping, const char *key, const char *fallback,
                   const char *words, const char *unsupported) {
@@ -69,6 +69,12 @@ static void read_frequency_solver(bw_context *context, bw_node *node, bw_solver_
     read_frequencies(context, bw_defaulted(context, node, "frequencies", "auto"), solver);
 }
 
+static void read_fit(bw_context *context, bw_node *node, bw_solver_choice *solver) {
+    node = bw_as_mapping(context, node, "band tolerance", NULL);
+    bw_read_band(context, bw_optional(node, "band"), solver->fit_band);
+    solver->fit_tolerance = bw_as_number(context, bw_optional(node, "tolerance"), BW_FRACTION);
+}
+
 static void read_time_solver(bw_context *context, bw_node *node, bw_solver_choice *solver) {
     for (int k = 0; k < BW_COUNT(frequency_keys); k++)
         bw_forbid(context, node, frequency_keys[k], "in the time domain");
@@ -81,6 +87,7 @@ static void read_time_solver(bw_context *context, bw_node *node, bw_solver_choic
     solver->lax_friedrichs = choose(context, node, "flux", "upwind", "upwind lax-friedrichs", NULL);
     const bw_node *step = bw_defaulted(context, node, "time_step", "auto");
     solver->time_step = bw_is_auto(step) ? 0 : bw_as_number(context, step, BW_POSITIVE);
+    read_fit(context, bw_optional(node, "fit"), solver);
     bw_as_choice(context, bw_optional(node, "local_time_stepping"), "false", "true");
     solver->precision =
         (bw_precision)choose(context, node, "precision", "single", "single double", NULL);
@@ -97,14 +104,19 @@ static const char *reason_for_time(const bw_case *input, const bw_mesh_summary *
     for (bw_shape shape = 0; shape < BW_SHAPES; shape++)
         if (mesh->cells_of_shape[shape] && !bw_is_tensor_shape(shape))
             return bw_shapes[shape].plural;
-    for (int m = 0; m < input->material_count; m++)
-        if (input->materials[m].material.kind == BW_ACOUSTIC)
-            return "an acoustic material";
     if (input->periodic[0] || input->periodic[1] || input->periodic[2])
         return "periodic boundaries";
     return input->initial_count   ? "an initial state"
            : input->record.energy ? "an energy history"
                                   : NULL;
+}
+
+/* What the time solver does with far fewer unknowns, or NULL. */
+static const char *preference_for_time(const bw_case *input) {
+    for (int m = 0; m < input->material_count; m++)
+        if (input->materials[m].recipe.kind == BW_ACOUSTIC)
+            return "an acoustic material";
+    return NULL;
 }
 
 bw_status bw_check_solver_keys(bw_context *context, bw_case *input) {
@@ -113,7 +125,7 @@ bw_status bw_check_solver_keys(bw_context *context, bw_case *input) {
     bw_as_mapping(
         context, node,
         "domain precision kernel element linear_solver subdomain acceleration relaxation "
-        "tolerance max_sweeps frequencies scheme degree flux time_step local_time_stepping",
+        "tolerance max_sweeps frequencies scheme degree flux time_step local_time_stepping fit",
         "penalty");
     return context->status;
 }
@@ -126,10 +138,10 @@ bw_status bw_read_solver(bw_context *context, const bw_mesh_summary *mesh, bw_ca
     solver->node = node;
     solver->named = bw_optional(node, "element") || bw_optional(node, "linear_solver") || for_time;
     solver->needs_time = reason_for_time(input, mesh);
-    if (solver->needs_time && !for_frequency && !for_time && !bw_optional(node, "domain"))
-        bw_say(context, "note: the time domain is chosen, since the case has %s",
-               solver->needs_time);
-    const bool time = !for_frequency && (for_time || solver->needs_time);
+    const char *reason = solver->needs_time ? solver->needs_time : preference_for_time(input);
+    if (reason && !for_frequency && !for_time && !bw_optional(node, "domain"))
+        bw_say(context, "note: the time domain is chosen, since the case has %s", reason);
+    const bool time = !for_frequency && (for_time || reason);
     solver->in_time =
         choose(context, node, "domain", time ? "time" : "frequency", "frequency time", NULL);
     if (solver->in_time)

@@ -112,9 +112,19 @@ const char *bw_as_text(bw_context *context, const bw_node *node) {
     return node && node->kind == BW_SCALAR ? node->text : "";
 }
 
-double bw_as_number(bw_context *context, const bw_node *node, bw_range range) {
-    static const char *const wanted[] = {"", "greater than 0", "0 or more",
+void bw_expect_range(bw_context *context, const bw_node *node, bw_range range, double value) {
+    static const char *const wanted[] = {"a number", "greater than 0", "0 or more",
                                          "a fraction between 0 and 1, not a percentage"};
+    const bool wrong = isnan(value) || (range != BW_ANY && value < 0) ||
+                       (range == BW_FRACTION && value >= 1) ||
+                       (value == 0 && (range == BW_POSITIVE || range == BW_FRACTION));
+    if (wrong || (value != 0 && (fabs(value) < 1e-60 || fabs(value) > 1e60)))
+        bw_refuse(context, node, "%s is out of range; %s must be %s",
+                  node->kind == BW_SCALAR ? node->text : bw_phrase_number(value).text,
+                  wrong ? "it" : "its size", wrong ? wanted[range] : "from 1e-60 to 1e60");
+}
+
+double bw_as_number(bw_context *context, const bw_node *node, bw_range range) {
     double value = 0;
     if (!node)
         return 0;
@@ -123,12 +133,8 @@ double bw_as_number(bw_context *context, const bw_node *node, bw_range range) {
                   "expected a number, but found %s; write it like 2.5e9, in SI units and without "
                   "the unit",
                   describe(node).text);
-    else if ((range != BW_ANY && value < 0) || (range == BW_FRACTION && value >= 1) ||
-             (value == 0 && (range == BW_POSITIVE || range == BW_FRACTION)))
-        bw_refuse(context, node, "%s is out of range; it must be %s", node->text, wanted[range]);
-    else if (value != 0 && (fabs(value) < 1e-60 || fabs(value) > 1e60))
-        bw_refuse(context, node, "%s is out of range; its size must be from 1e-60 to 1e60",
-                  node->text);
+    else
+        bw_expect_range(context, node, range, value);
     return context->status == BW_OK ? value : 0;
 }
 

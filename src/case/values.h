@@ -32,6 +32,7 @@ bw_node *bw_as_list(bw_context *context, bw_node *node);
 
 const char *bw_as_text(bw_context *context, const bw_node *node);
 double bw_as_number(bw_context *context, const bw_node *node, bw_range range);
+void bw_expect_range(bw_context *context, const bw_node *node, bw_range range, double value);
 bw_index bw_as_count(bw_context *context, const bw_node *node);
 bw_tuple bw_as_tuple(bw_context *context, bw_node *node);
 

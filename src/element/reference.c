@@ -4,6 +4,8 @@
 #include "base/memory.h"
 #include "base/vector3.h"
 
+#include <string.h>
+
 /* A simplex takes the product rule through the map that collapses a cube onto it. */
 static bw_status set_quadrature(bw_context *context, bw_reference *r) {
     const int dimension = r->basis.dimension, n = r->basis.degree + (r->tensor ? 1 : 2);
@@ -62,6 +64,32 @@ static void place_face_point(const bw_reference *r, int face, int p, double poin
     }
 }
 
+/* With V the orthonormal polynomials of a triangle at its points, its mass matrix is (V V^T)^-1. */
+static void set_face_mass(bw_reference *r) {
+    const int n = r->face_size, along = r->basis.degree + 1,
+              face_dimension = r->basis.dimension - 1;
+    const bool triangle = r->basis.shape == BW_TETRAHEDRON;
+    double x[BW_MAX_GAUSS], w[BW_MAX_GAUSS];
+    bw_gauss_rule(along, x, w);
+    for (int p = 0; p < n; p++)
+        r->face_mass[p * n + p] = triangle ? 1
+                                           : (face_dimension > 0 ? w[p % along] / 2 : 1) *
+                                                 (face_dimension > 1 ? w[p / along] / 2 : 1);
+    if (!triangle)
+        return;
+    const bw_basis basis = bw_basis_of(BW_TRIANGLE, r->basis.degree);
+    double v[BW_MAX_FACE_SIZE][BW_MAX_FACE_SIZE], gram[BW_MAX_FACE_SIZE * BW_MAX_FACE_SIZE] = {0},
+                                                                          point[3];
+    for (int p = 0; p < n; p++) {
+        point_on_face(r, p, point);
+        bw_basis_at(&basis, point, v[p], NULL);
+    }
+    for (int k = 0; k < n * n; k++)
+        for (int m = 0; m < n; m++)
+            gram[k] += v[k / n][m] * v[k % n][m] / 2; /* the reference triangle's measure is 1/2 */
+    bw_solve_real(n, n, gram, n, r->face_mass);
+}
+
 bw_status bw_reference_create(bw_context *context, bw_shape shape, int degree, bw_reference *r) {
     *r = (bw_reference){.basis = bw_basis_of(shape, degree),
                         .tensor = bw_is_tensor_shape(shape),
@@ -71,6 +99,8 @@ bw_status bw_reference_create(bw_context *context, bw_shape shape, int degree, b
     BW_NEW(context, r->face_point, r->faces * r->face_size);
     for (int k = 0; k < r->faces * r->face_size; k++)
         place_face_point(r, k / r->face_size, k % r->face_size, r->face_point[k]);
+    BW_NEW(context, r->face_mass, r->face_size * r->face_size);
+    set_face_mass(r);
     return set_quadrature(context, r);
 }
 
@@ -101,36 +131,17 @@ void bw_trace_matrix(const bw_reference *r, int face, double *matrix) {
         bw_basis_at(&r->basis, r->face_point[face * r->face_size + p], matrix + p * r->size, NULL);
 }
 
-/* With V the orthonormal polynomials of the face at its points, its mass matrix is (V V^T)^-1. */
-static void apply_triangle_mass(const bw_reference *r, double *rows) {
-    const bw_basis basis = bw_basis_of(BW_TRIANGLE, r->basis.degree);
-    const int n = r->face_size;
-    double v[BW_MAX_FACE_SIZE][BW_MAX_FACE_SIZE], gram[BW_MAX_FACE_SIZE * BW_MAX_FACE_SIZE] = {0},
-                                                                          point[3];
-    for (int p = 0; p < n; p++) {
-        point_on_face(r, p, point);
-        bw_basis_at(&basis, point, v[p], NULL);
-    }
-    for (int k = 0; k < n * n; k++)
-        for (int m = 0; m < n; m++)
-            gram[k] += v[k / n][m] * v[k % n][m] / 2; /* the reference triangle's measure is 1/2 */
-    bw_solve_real(n, n, gram, r->size, rows);
-}
-
 void bw_lift_matrix(const bw_reference *r, int face, double *matrix) {
-    const int n = r->basis.degree + 1, face_dimension = r->basis.dimension - 1;
-    double values[BW_MAX_BASIS], x[BW_MAX_GAUSS], w[BW_MAX_GAUSS];
-    bw_gauss_rule(n, x, w);
+    const double measure = r->tensor ? 1 << (r->basis.dimension - 1) : 1;
+    double values[BW_MAX_BASIS];
+    memset(matrix, 0, (size_t)r->size * (size_t)r->face_size * sizeof *matrix);
     for (int p = 0; p < r->face_size; p++) {
-        double weight = r->basis.shape == BW_TRIANGLE ? w[p] / 2 : 1;
-        if (r->tensor)
-            weight = (face_dimension > 0 ? w[p % n] : 1) * (face_dimension > 1 ? w[p / n] : 1);
         bw_basis_at(&r->basis, r->face_point[face * r->face_size + p], values, NULL);
-        for (int k = 0; k < r->size; k++)
-            matrix[k * r->face_size + p] = weight * values[k] / r->mass[k];
+        for (int q = 0; q < r->face_size; q++)
+            for (int k = 0; k < r->size && r->face_mass[p * r->face_size + q] != 0; k++)
+                matrix[k * r->face_size + q] +=
+                    measure * r->face_mass[p * r->face_size + q] * values[k] / r->mass[k];
     }
-    if (r->basis.shape == BW_TETRAHEDRON)
-        apply_triangle_mass(r, matrix);
 }
 
 void bw_match_face_points(const bw_reference *own, int face, const bw_reference *other,

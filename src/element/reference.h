@@ -19,6 +19,7 @@ typedef struct {
     /* Each face's points have all its symmetries, so neighbours' differ by their order alone. On a
      * tensor shape they are the nodes' shadows, in the nodes' order. */
     double (*face_point)[3];
+    double *face_mass; /* [face_size][face_size], for a face of measure 1 */
 } bw_reference;
 
 bw_status bw_reference_create(bw_context *context, bw_shape shape, int degree,

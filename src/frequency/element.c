@@ -58,95 +58,167 @@ static basis build_basis(int dimension, const bw_cell_geometry *cell) {
     return b;
 }
 
-static void fill_readings(bw_layout layout, const basis *b, double volume, const bw_medium *medium,
-                          bw_element *element) {
-    const int width = bw_face_width(layout);
-    for (int f = 0; f < b->faces; f++) {
-        for (int c = 0; c < layout.components; c++) {
-            const int axis = bw_component_axis(medium->motion, c);
-            element->reading[BW_READ_MOTION + c][f * width + c] = b->centre[f];
-            for (int j = 0; j < layout.dimension; j++)
-                element->reading[bw_voigt(axis, j)][f * width + c] = b->gradient[f][j];
+/* In a stretched cell the gradient along axis j is over S_j. A unit of w.n carries its face's
+ * stretched area, which makes w_j that times S_j over the stretch of the volume. */
+typedef struct {
+    bw_layout layout;
+    const bw_medium *medium;
+    basis b;
+    double size;           /* the volume, unstretched */
+    double complex volume; /* stretched */
+    double complex axis[3], over_axis[3], flux[BW_MAX_FACES];
+} cell;
+
+static void fill_readings(const cell *c, bw_element *element) {
+    const bw_layout layout = c->layout;
+    const int width = bw_face_width(layout), w = layout.components;
+    for (int f = 0; f < c->b.faces; f++) {
+        for (int k = 0; k < w && c->medium->solid; k++) {
+            const int axis = bw_component_axis(c->medium->motion, k);
+            element->reading[BW_READ_MOTION + k][f * width + k] = c->b.centre[f];
+            for (int j = 0; j < layout.dimension && j < 3; j++)
+                element->reading[bw_voigt(axis, j)][f * width + k] =
+                    c->b.gradient[f][j] * c->over_axis[j];
         }
-        if (medium->porous)
-            element->reading[BW_FLUID_STRAIN][f * width + layout.components] = b->size[f] / volume;
+        if (c->medium->porous)
+            element->reading[BW_FLUID_STRAIN][f * width + w] =
+                c->flux[f] * (c->b.size[f] / c->size);
+        for (int j = 0; j < 3 && !c->medium->solid; j++)
+            element->reading[BW_READ_MOTION + j][f * width + w] =
+                c->b.flow[f][j] * c->flux[f] * c->axis[j];
     }
 }
 
-static void add_mean_strain_energy(int unknowns, double volume, const bw_medium *medium,
-                                   bw_element *element) {
+static void add_mean_strain_energy(const cell *c, bw_element *element) {
+    const int unknowns = bw_cell_width(c->layout);
     for (int k = 0; k < BW_STRAINS; k++) {
         double complex stress[BW_MAX_UNKNOWNS] = {0};
-        for (int l = 0; l < BW_STRAINS; l++)
-            for (int j = 0; j < unknowns && medium->stiffness[k][l] != 0; j++)
-                stress[j] += medium->stiffness[k][l] * (volume * element->reading[l][j]);
-        for (int i = 0; i < unknowns; i++)
-            for (int j = 0; j < unknowns && element->reading[k][i] != 0; j++)
-                element->matrix[i][j] += element->reading[k][i] * stress[j];
+        for (int l = 0; l < BW_STRAINS; l++) {
+            const double complex modulus = c->medium->stiffness[k][l] * c->volume;
+            for (int j = 0; j < unknowns && modulus != 0; j++)
+                stress[j] += modulus * element->reading[l][j];
+        }
+        for (int i = 0; i < unknowns; i++) {
+            const double complex strain = element->reading[k][i];
+            for (int j = 0; j < unknowns && strain != 0; j++)
+                element->matrix[i][j] += strain * stress[j];
+        }
     }
 }
 
-static void add_rest_energy(bw_layout layout, const basis *b, double volume,
-                            const bw_medium *medium, bw_element *element) {
-    const int width = bw_face_width(layout);
+static void add_rest_energy(const cell *c, bw_element *element) {
+    const basis *b = &c->b;
+    const int width = bw_face_width(c->layout), components = c->layout.components;
     for (int at = 0; at < b->faces; at++) {
-        double complex stiffness[3][3];
-        bw_normal_stiffness(medium, b->normal[at], stiffness);
-        const double weight = REST_STIFFNESS * b->size[at] * b->size[at] / volume;
+        double complex stiffness[3][3], normal[3];
+        for (int j = 0; j < 3; j++)
+            normal[j] = b->normal[at][j] * c->over_axis[j];
+        bw_normal_stiffness(c->medium, normal, stiffness);
+        const double complex weight = REST_STIFFNESS * pow(b->size[at] / c->size, 2) * c->volume;
+        for (int k = 0; k < 9; k++)
+            stiffness[k / 3][k % 3] *= weight;
         for (int f = 0; f < b->faces; f++)
             for (int g = 0; g < b->faces; g++)
-                for (int c = 0; c < layout.components; c++)
-                    for (int d = 0; d < layout.components; d++)
-                        element->matrix[f * width + c][g * width + d] +=
-                            weight * b->rest[at][f] * b->rest[at][g] * stiffness[c][d];
+                for (int i = 0; i < components; i++)
+                    for (int j = 0; j < components; j++)
+                        element->matrix[f * width + i][g * width + j] +=
+                            b->rest[at][f] * b->rest[at][g] * stiffness[i][j];
     }
 }
 
-static void add_inertia(bw_layout layout, const basis *b, double volume, const bw_medium *medium,
-                        bw_element *element) {
-    const int width = bw_face_width(layout), w = layout.components;
-    const double complex factor = medium->s * medium->s * volume;
+static void add_solid_inertia(const cell *c, bw_element *element) {
+    const basis *b = &c->b;
+    const int width = bw_face_width(c->layout), w = c->layout.components;
+    const double complex factor = c->medium->s * c->medium->s * c->volume;
     for (int f = 0; f < b->faces; f++)
         for (int g = 0; g < b->faces; g++) {
-            double solid = b->centre[f] * b->centre[g], fluid = bw_dot(b->flow[f], b->flow[g]);
-            double mixed[3] = {0};
+            double solid = b->centre[f] * b->centre[g], mixed[3] = {0};
             bw_add_scaled(mixed, b->centre[f], b->flow[g]);
             for (int at = 0; at < b->faces; at++) {
                 solid += SLOPE_MASS * b->slope[at][f] * b->slope[at][g] +
                          REST_MASS * b->rest[at][f] * b->rest[at][g];
-                fluid += FLOW_SLOPE_MASS * b->flow_slope[at][f] * b->flow_slope[at][g];
                 bw_add_scaled(mixed, SLOPE_MASS * b->slope[at][f] * b->flow_slope[at][g],
                               b->normal[at]);
             }
-            for (int c = 0; c < layout.components; c++)
-                element->matrix[f * width + c][g * width + c] += factor * medium->density * solid;
-            if (!medium->porous)
-                continue;
-            element->matrix[f * width + w][g * width + w] += factor * medium->fluid_inertia * fluid;
-            for (int c = 0; c < layout.components; c++) {
-                const double complex coupling = factor * medium->fluid_density * mixed[c];
-                element->matrix[f * width + c][g * width + w] += coupling;
-                element->matrix[g * width + w][f * width + c] += coupling;
+            for (int k = 0; k < w; k++)
+                element->matrix[f * width + k][g * width + k] +=
+                    factor * c->medium->density * solid;
+            for (int k = 0; k < w && k < 3 && c->medium->porous; k++) {
+                const double complex coupling =
+                    factor * c->medium->fluid_density * c->flux[g] * c->axis[k] * mixed[k];
+                element->matrix[f * width + k][g * width + w] += coupling;
+                element->matrix[g * width + w][f * width + k] += coupling;
             }
         }
 }
 
-void bw_build_element(bw_layout layout, const bw_cell_geometry *geometry, const bw_medium *medium,
+/* A stretched w along each of the material's axes. */
+static void on_own_axes(const cell *c, const double vector[3], double complex result[3]) {
+    for (int a = 0; a < 3; a++) {
+        result[a] = 0;
+        for (int j = 0; j < 3; j++)
+            result[a] += c->medium->axes[a][j] * vector[j] * c->axis[j];
+    }
+}
+
+static void add_fluid_inertia(const cell *c, bw_element *element) {
+    const basis *b = &c->b;
+    const double complex *inertia = c->medium->fluid_inertia;
+    const int width = bw_face_width(c->layout), w = c->layout.components;
+    const double complex factor = c->medium->s * c->medium->s * c->volume;
+    double complex flow[BW_MAX_FACES][3], across[BW_MAX_FACES] = {0}, normal[3];
+    for (int f = 0; f < b->faces; f++) {
+        on_own_axes(c, b->flow[f], flow[f]);
+        on_own_axes(c, b->normal[f], normal);
+        for (int a = 0; a < 3; a++)
+            across[f] += FLOW_SLOPE_MASS * inertia[a] * normal[a] * normal[a];
+    }
+    for (int f = 0; f < b->faces; f++)
+        for (int g = 0; g < b->faces; g++) {
+            double complex sum = 0;
+            for (int a = 0; a < 3; a++)
+                sum += inertia[a] * flow[f][a] * flow[g][a];
+            for (int at = 0; at < b->faces; at++)
+                sum += across[at] * (b->flow_slope[at][f] * b->flow_slope[at][g]);
+            element->matrix[f * width + w][g * width + w] += factor * c->flux[f] * c->flux[g] * sum;
+        }
+}
+
+void bw_build_element(bw_layout layout, const bw_cell_geometry *geometry,
+                      const bw_cell_stretch *stretch, const bw_medium *medium,
                       bw_element *element) {
-    const basis b = build_basis(layout.dimension, geometry);
+    const double complex swelling =
+        stretch ? stretch->axis[0] * stretch->axis[1] * stretch->axis[2] : 1;
+    cell c = {.layout = layout,
+              .medium = medium,
+              .b = build_basis(layout.dimension, geometry),
+              .size = geometry->volume,
+              .volume = geometry->volume * swelling};
+    for (int j = 0; j < 3; j++) {
+        c.axis[j] = stretch ? stretch->axis[j] : 1;
+        c.over_axis[j] = stretch ? 1 / stretch->axis[j] : 1;
+    }
+    for (int f = 0; f < c.b.faces; f++)
+        c.flux[f] = stretch ? stretch->area[f] / swelling : 1;
     memset(element, 0, sizeof *element);
-    fill_readings(layout, &b, geometry->volume, medium, element);
-    add_mean_strain_energy(bw_cell_width(layout), geometry->volume, medium, element);
-    add_rest_energy(layout, &b, geometry->volume, medium, element);
-    add_inertia(layout, &b, geometry->volume, medium, element);
+    fill_readings(&c, element);
+    add_mean_strain_energy(&c, element);
+    if (medium->solid) {
+        add_rest_energy(&c, element);
+        add_solid_inertia(&c, element);
+    }
+    if (medium->porous)
+        add_fluid_inertia(&c, element);
 }
 
 /* A row of cells with mass m and modulus M has the impedance sqrt(m (M + s^2 m h^2 weight / 2)).
  * Only the drag's share of m is worth keeping in that correction. */
-void bw_discrete_impedance(const bw_medium *medium, const double normal[3], double thickness,
-                           double complex impedance[BW_FACE_MOTIONS][BW_FACE_MOTIONS]) {
+bw_face_matrix bw_discrete_impedance(const bw_medium *medium, const double normal[3],
+                                     double thickness) {
     bw_medium stiffened = *medium;
-    stiffened.stiffness[BW_FLUID_STRAIN][BW_FLUID_STRAIN] +=
-        medium->s * medium->drag * (thickness * thickness * FLOW_SLOPE_MASS / 2);
-    bw_impedance(&stiffened, normal, impedance);
+    for (int a = 0; a < 3; a++)
+        stiffened.stiffness[BW_FLUID_STRAIN][BW_FLUID_STRAIN] +=
+            medium->s * medium->drag[a] *
+            (pow(thickness * bw_dot(medium->axes[a], normal), 2) * FLOW_SLOPE_MASS / 2);
+    return bw_impedance(&stiffened, normal);
 }

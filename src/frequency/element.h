@@ -10,7 +10,7 @@
 
 enum { BW_MAX_UNKNOWNS = BW_MAX_FACES * BW_FACE_MOTIONS };
 
-/* Which unknowns every face of a model has. A cell without pores holds its w.n at zero. */
+/* Which unknowns every face of a model has. A cell holds those that it lacks at zero. */
 typedef struct {
     int dimension, components;
     bool pores;
@@ -30,20 +30,27 @@ typedef struct {
     double offset[BW_MAX_FACES][3]; /* from the centroid to the face's point */
 } bw_cell_geometry;
 
-/* What can be read at a cell's centre, and loaded there: the seven strains, then u. */
+/* What a perfectly matched layer multiplies lengths along each axis by, and each face's area. */
+typedef struct {
+    double complex axis[3], area[BW_MAX_FACES];
+} bw_cell_stretch;
+
+/* What can be read at a cell's centre, and loaded there: the seven strains, then u or a fluid's w.
+ */
 enum { BW_READ_MOTION = BW_STRAINS, BW_READINGS = BW_STRAINS + 3 };
 
 typedef struct {
     double complex matrix[BW_MAX_UNKNOWNS][BW_MAX_UNKNOWNS]; /* stiffness + s^2 mass */
-    double reading[BW_READINGS][BW_MAX_UNKNOWNS];
+    double complex reading[BW_READINGS][BW_MAX_UNKNOWNS];
 } bw_element;
 
-void bw_build_element(bw_layout layout, const bw_cell_geometry *geometry, const bw_medium *medium,
-                      bw_element *element);
+/* `stretch` is NULL outside the layers. */
+void bw_build_element(bw_layout layout, const bw_cell_geometry *geometry,
+                      const bw_cell_stretch *stretch, const bw_medium *medium, bw_element *element);
 
 /* The impedance of a face between cells of the given thickness. It is the medium's own, except
  * that a pressure wave which diffuses less than a cell deep meets the drag of the whole cell. */
-void bw_discrete_impedance(const bw_medium *medium, const double normal[3], double thickness,
-                           double complex impedance[BW_FACE_MOTIONS][BW_FACE_MOTIONS]);
+bw_face_matrix bw_discrete_impedance(const bw_medium *medium, const double normal[3],
+                                     double thickness);
 
 #endif

@@ -274,7 +274,9 @@ BW_INLINE void scatter_layout(bw_layout layout, bw_kernel_work work, number *val
 
 BW_INLINE void scatter_dimension(int dimension, bw_layout layout, bw_kernel_work work,
                                  number *values) {
-    if (layout.pores)
+    if (!layout.components)
+        scatter_layout((bw_layout){dimension, 0, true}, work, values);
+    else if (layout.pores)
         scatter_layout((bw_layout){dimension, dimension, true}, work, values);
     else if (dimension == 2 && layout.components == 1)
         scatter_layout((bw_layout){2, 1, false}, work, values);

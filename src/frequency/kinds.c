@@ -21,7 +21,8 @@ static double round_to(double value, double quantum) {
 }
 
 /* `noise` is the length that rounding makes of the mesh's coordinates, with a margin. */
-static void round_kind(int faces, double resolution, double noise, bw_cell_kind *kind) {
+static void round_kind(int faces, double resolution, double noise, const double *thickness,
+                       bw_cell_kind *kind) {
     bw_cell_geometry *geometry = &kind->geometry;
     double least_area = INFINITY, least_length = INFINITY;
     for (int f = 0; f < faces; f++) {
@@ -34,7 +35,7 @@ static void round_kind(int faces, double resolution, double noise, bw_cell_kind 
     const double area = quantum_for(least_area, resolution);
     geometry->volume = round_to(geometry->volume, quantum_for(geometry->volume, resolution));
     for (int f = 0; f < faces; f++) {
-        kind->thickness[f] = round_to(kind->thickness[f], length);
+        kind->thickness[f] = (float)round_to(thickness[f], length);
         for (int i = 0; i < 3; i++) {
             geometry->area[f][i] = round_to(geometry->area[f][i], area);
             geometry->offset[f][i] = round_to(geometry->offset[f][i], length);
@@ -56,10 +57,11 @@ static void order_faces(int count, const bw_face_geometry *faces, uint8_t *face_
 }
 
 static bw_cell_kind describe(const bw_model *model, const double *volume,
-                             const bw_face_points *points, bw_index cell, uint8_t *face_at) {
+                             const bw_face_points *points, bw_index cell, uint8_t *face_at,
+                             double *thickness) {
     const bw_mesh *mesh = &model->mesh;
     const int count = bw_face_stride(mesh);
-    bw_cell_kind kind = {.material = model->material[cell]};
+    bw_cell_kind kind = {.variant = model->variant[cell]};
     bw_face_geometry faces[BW_MAX_FACES];
     double centre[3];
     kind.geometry.volume = bw_measure_cell(mesh, cell, centre);
@@ -73,30 +75,39 @@ static bw_cell_kind describe(const bw_model *model, const double *volume,
         bw_subtract(faces[f].centroid, centre, kind.geometry.offset[place]);
         if (points->shift)
             bw_add_scaled(kind.geometry.offset[place], 1, points->shift[side]);
-        kind.thickness[place] = bw_face_thickness(mesh, volume, cell, f, bw_length(faces[f].area));
+        thickness[place] = bw_face_thickness(mesh, volume, cell, f, bw_length(faces[f].area));
+        kind.joint[place] = model->joint[side];
         if (mesh->side[side].neighbour != BW_NO_CELL)
-            kind.beyond[place] = model->material[mesh->side[side].neighbour];
-        else if (model->boundary[side] == BW_ABSORBING)
-            kind.beyond[place] = model->material[cell];
+            kind.beyond[place] = model->variant[mesh->side[side].neighbour];
         else
-            kind.beyond[place] = -model->boundary[side];
+            kind.beyond[place] = model->joint[side] ? BW_NO_CELL : kind.variant;
     }
     return kind;
 }
 
+static bw_status find_stretches(const bw_model *model, bw_kinds *kinds, bw_index cell,
+                                bw_index *number) {
+    bw_kind_stretches key = {.cell = bw_stretch_of(model, cell)};
+    for (int place = 0; place < bw_face_stride(&model->mesh); place++) {
+        key.face[place] = bw_stretch_of_face(model, cell, kinds->face_at[cell][place]);
+        key.face[place].shift *= bw_stretched_axes(&key.face[place]) != 0;
+    }
+    return bw_catalogue_add(model->team->context, &kinds->stretches, &key, number);
+}
+
 static bw_layout layout_of(const bw_model *model) {
-    const bw_case *input = model->input;
-    bw_layout layout = {input->motion.dimension, bw_components(input->motion), false};
-    for (int m = 0; m < input->material_count; m++)
-        layout.pores |= model->material_cells[m] > 0 &&
-                        bw_is_porous(&input->materials[m].material, input->motion);
-    return layout;
+    const bw_motions_in_use used = bw_motions_of(model);
+    return (bw_layout){model->input->motion.dimension, used.components, used.pores};
 }
 
 bw_status bw_find_kinds(const bw_model *model, bw_precision precision, bw_kinds *kinds) {
     bw_context *context = model->team->context;
     const bw_mesh *mesh = &model->mesh;
-    *kinds = (bw_kinds){.layout = layout_of(model), .catalogue.key_size = sizeof(bw_cell_kind)};
+    *kinds = (bw_kinds){.layout = layout_of(model),
+                        .catalogue.key_size = sizeof(bw_cell_kind),
+                        .stretches.key_size = sizeof(bw_kind_stretches)};
+    bw_index none;
+    BW_TRY(bw_catalogue_add(context, &kinds->stretches, &(bw_kind_stretches){0}, &none));
     double *volume;
     bw_face_points points;
     BW_NEW(context, kinds->of_cell, mesh->cell_count);
@@ -111,8 +122,11 @@ bw_status bw_find_kinds(const bw_model *model, bw_precision precision, bw_kinds 
     const double noise =
         256 * DBL_EPSILON * fmax(bw_length(mesh->whole.min), bw_length(mesh->whole.max));
     for (bw_index c = 0; c < mesh->cell_count; c++) {
-        bw_cell_kind kind = describe(model, volume, &points, c, kinds->face_at[c]);
-        round_kind(bw_face_stride(mesh), resolution, noise, &kind);
+        double thickness[BW_MAX_FACES];
+        bw_cell_kind kind = describe(model, volume, &points, c, kinds->face_at[c], thickness);
+        round_kind(bw_face_stride(mesh), resolution, noise, thickness, &kind);
+        if (bw_has_layers(model))
+            BW_TRY(find_stretches(model, kinds, c, &kind.stretches));
         BW_TRY(bw_catalogue_add(context, &kinds->catalogue, &kind, &kinds->of_cell[c]));
     }
     bw_free(context, volume);
@@ -121,4 +135,37 @@ bw_status bw_find_kinds(const bw_model *model, bw_precision precision, bw_kinds 
     for (bw_index c = 0; c < mesh->cell_count; c++)
         kinds->population[kinds->of_cell[c]]++;
     return BW_OK;
+}
+
+const bw_medium *bw_variant_medium(const bw_model *model, const bw_medium *media, bw_index variant,
+                                   bw_medium *room) {
+    if (variant < model->input->material_count)
+        return &media[variant];
+    const bw_material material = bw_variant_material(model, variant);
+    *room = bw_medium_at(&material, model->input->motion, media->s);
+    return room;
+}
+
+bool bw_scatter_kind(const bw_model *model, const bw_kinds *kinds, bw_index kind,
+                     const bw_medium *media, bw_scattering *scattering, bw_response *response) {
+    const bw_cell_kind *key = bw_kind(kinds, kind);
+    const bw_kind_stretches *stretches = bw_catalogue_key(&kinds->stretches, key->stretches);
+    bw_medium room[1 + BW_MAX_FACES];
+    bw_cell_stretch stretch;
+    bw_cell_setting cell = {.geometry = &key->geometry,
+                            .stretch = key->stretches ? &stretch : NULL,
+                            .own = bw_variant_medium(model, media, key->variant, room)};
+    for (int j = 0; j < 3; j++)
+        stretch.axis[j] = bw_stretch_factor(&stretches->cell, j, media->s);
+    for (int f = 0; f < bw_face_stride(&model->mesh); f++) {
+        stretch.area[f] = bw_stretch_product(&stretches->face[f], media->s);
+        cell.face[f].joint = bw_catalogue_key(&model->joints, key->joint[f]);
+        cell.face[f].thickness = key->thickness[f];
+        if (key->beyond[f] != BW_NO_CELL)
+            cell.face[f].beyond =
+                key->beyond[f] == key->variant
+                    ? cell.own
+                    : bw_variant_medium(model, media, key->beyond[f], &room[1 + f]);
+    }
+    return bw_build_scattering(kinds->layout, &cell, scattering, response);
 }

@@ -6,10 +6,27 @@
 #include "frequency/scattering.h"
 #include "model/model.h"
 
+/* All that a cell's matrices depend on. It has no padding, so kinds can be compared as bytes. */
+typedef struct {
+    bw_cell_geometry geometry;
+    float thickness[BW_MAX_FACES];
+    bw_index variant;
+    bw_index stretches; /* its entry of those; 0 outside the layers */
+    /* The neighbour's variant, or BW_NO_CELL. An absorbing face names the cell's own: it is a face
+     * through which nothing comes in. */
+    bw_index beyond[BW_MAX_FACES];
+    uint16_t joint[BW_MAX_FACES + 2];
+} bw_cell_kind;
+
+typedef struct {
+    bw_stretch cell, face[BW_MAX_FACES];
+} bw_kind_stretches;
+
 /* A kind's faces are ordered by their normals (-x, +x, -y, ...), whatever the cell's numbering. */
 typedef struct {
     bw_layout layout;
     bw_catalogue catalogue;           /* of bw_cell_kind */
+    bw_catalogue stretches;           /* of bw_kind_stretches */
     bw_index *population;             /* of each kind */
     bw_index *of_cell;                /* for the owned cells */
     uint8_t (*face_at)[BW_MAX_FACES]; /* the cell's face in each place of its kind */
@@ -22,5 +39,13 @@ bw_status bw_find_kinds(const bw_model *model, bw_precision precision, bw_kinds 
 static inline const bw_cell_kind *bw_kind(const bw_kinds *kinds, bw_index kind) {
     return bw_catalogue_key(&kinds->catalogue, kind);
 }
+
+/* `media` holds the medium of each material at one frequency. */
+bool bw_scatter_kind(const bw_model *model, const bw_kinds *kinds, bw_index kind,
+                     const bw_medium *media, bw_scattering *scattering, bw_response *response);
+
+/* An entry of `media`, or else one that is made in `room`. */
+const bw_medium *bw_variant_medium(const bw_model *model, const bw_medium *media, bw_index variant,
+                                   bw_medium *room);
 
 #endif

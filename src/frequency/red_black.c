@@ -67,7 +67,11 @@ static bw_status plan(const bw_model *model, bw_plan *result) {
     s->kinds = bw_sum_of(model->team, s->sweeper.kinds.catalogue.count);
     const double spectra =
         2.0 * (double)bw_trace_bytes(input) * s->band.count / input->record.samples;
-    *result = (bw_plan){.state = s, .points_per_cell = 1, .points_wanted = 10, .clearance = 5};
+    *result = (bw_plan){.state = s,
+                        .points_per_cell = 1,
+                        .points_wanted = 10,
+                        .layer_points_wanted = 10,
+                        .clearance = 5};
     result->bytes = (double)(bw_matrix_bytes(&s->sweeper) + bw_picture_bytes(model) +
                              bw_iteration_bytes(&s->sweeper, &input->solver)) +
                     (model->team->rank ? 0 : spectra + bw_synthesiser_bytes(&s->band));
@@ -211,4 +215,4 @@ static void report(const void *state, bw_json *json) {
     }
 }
 
-const bw_solver bw_red_black_solver = {"frequency", objection, plan, solve, report};
+const bw_solver bw_red_black_solver = {"frequency", objection, plan, solve, report, NULL};

@@ -7,34 +7,122 @@
 
 enum { N = BW_MAX_UNKNOWNS, M = BW_FACE_MOTIONS };
 
+/* A face's part in the cell, on the layout's unknowns of a face. The cell is loaded by coupling' y,
+ * and sends 2 coupling a + echo y. Without a fracture those are L' G and -I. */
 typedef struct {
-    bw_contact contact;
-    double complex root[M][M]; /* L */
+    double complex coupling[M][M], echo[M][M];
+    int first_free, end_of_free; /* the rest are held at zero */
 } port;
 
-/* Adds the face's Robin matrix to the element, and factorises it. */
-static port open_port(bw_layout layout, const bw_cell_kind *kind, const bw_medium *media, int face,
+static bw_face_matrix product(const bw_face_matrix *a, const bw_face_matrix *b) {
+    bw_face_matrix c = {{{0}}};
+    for (int i = 0; i < M; i++)
+        for (int k = 0; k < M; k++)
+            for (int j = 0; j < M && a->m[i][k] != 0; j++)
+                c.m[i][j] += a->m[i][k] * b->m[k][j];
+    return c;
+}
+
+static bw_face_matrix transposed(const bw_face_matrix *a) {
+    bw_face_matrix t;
+    for (int k = 0; k < M * M; k++)
+        t.m[k / M][k % M] = a->m[k % M][k / M];
+    return t;
+}
+
+/* What one side opposes to the multipliers, with its other motions as the contact leaves them. */
+static bw_face_matrix impedance_behind(const bw_contact *contact, int side, const bw_medium *medium,
+                                       const double normal[3], double thickness) {
+    bw_face_matrix z = bw_discrete_impedance(medium, normal, thickness);
+    if (contact->first == 0)
+        return z; /* G is I, as the own normal serves both sides */
+    const int w = contact->first;
+    const double *g = contact->g[side][w];
+    const bw_face_matrix admittance =
+        bw_invert_motions(&z, bw_first_motion(medium), contact->held[side]);
+    double complex total = 0;
+    for (int k = 0; k < M * M; k++)
+        total += (side && (k / M == w) != (k % M == w) ? -1 : 1) * g[k / M] * g[k % M] *
+                 admittance.m[k / M][k % M];
+    z.m[w][w] = 1 / total;
+    return z;
+}
+
+static bw_face_matrix robin_matrix(const bw_cell_setting *cell, int face, const bw_contact *contact,
+                                   const double normal[3], double complex area) {
+    const bw_medium *beyond = cell->face[face].beyond;
+    const double thickness = cell->face[face].thickness;
+    const bw_face_matrix own = impedance_behind(contact, 0, cell->own, normal, thickness);
+    const bw_face_matrix other = !beyond || beyond == cell->own
+                                     ? own
+                                     : impedance_behind(contact, 1, beyond, normal, thickness);
+    bw_face_matrix robin = {{{0}}};
+    for (int i = contact->first; i < contact->end; i++)
+        for (int j = contact->first; j < contact->end; j++)
+            robin.m[i][j] = cell->own->s * area * (own.m[i][j] + other.m[i][j]) / 2;
+    return robin;
+}
+
+/* Puts half the fracture in series. Beyond 1e8 times the rock's compliance it is as good as open,
+ * and more would drown the other directions in rounding. */
+static bw_face_matrix behind_slip(const bw_face_matrix *robin, const bw_contact *contact,
+                                  const bw_joint *joint, int components, double complex area,
+                                  double open) {
+    bw_face_matrix sum = bw_invert_motions(robin, 0, contact->end);
+    for (int k = 0; k < components * components; k++)
+        sum.m[k / components][k % components] +=
+            bw_across_face(contact, fmin(joint->normal_compliance, open),
+                           fmin(joint->tangential_compliance, open), k / components,
+                           k % components) /
+            (2 * area);
+    return bw_invert_motions(&sum, 0, contact->end);
+}
+
+/* Adds the face's Robin matrix to the element. */
+static port open_port(bw_layout layout, const bw_cell_setting *cell, int face,
                       bw_element *element) {
-    const bw_medium *own = &media[kind->material];
-    const int beyond = kind->beyond[face], first = face * bw_face_width(layout);
-    if (beyond < 0)
-        return (port){.contact = bw_boundary_contact(own, (bw_boundary)-beyond)};
-    port open = {.contact = bw_interface_contact(own, &media[beyond])};
-    const double size = bw_length(kind->geometry.area[face]);
+    const bw_joint *joint = cell->face[face].joint;
+    const double size = bw_length(cell->geometry->area[face]);
+    const double complex area = size * (cell->stretch ? cell->stretch->area[face] : 1);
+    /* A model of fluids alone has no places for u. */
+    const int components = bw_components(cell->own->motion),
+              skipped = components - layout.components;
     double normal[3] = {0};
-    bw_add_scaled(normal, 1 / size, kind->geometry.area[face]);
-    double complex other[M][M];
-    bw_discrete_impedance(own, normal, kind->thickness[face], open.root);
-    if (beyond == kind->material)
-        memcpy(other, open.root, sizeof other);
-    else
-        bw_discrete_impedance(&media[beyond], normal, kind->thickness[face], other);
-    for (int i = 0; i < open.contact.coupled; i++)
-        for (int j = 0; j < open.contact.coupled; j++) {
-            open.root[i][j] = own->s * (size / 2) * (open.root[i][j] + other[i][j]);
-            element->matrix[first + i][first + j] += open.root[i][j];
+    bw_add_scaled(normal, 1 / size, cell->geometry->area[face]);
+    const bw_contact contact = bw_contact_of(cell->own, cell->face[face].beyond, normal, joint);
+    port open = {.first_free = bw_first_motion(cell->own) - skipped,
+                 .end_of_free = contact.held[0] - skipped};
+    const int first = contact.first, count = contact.end - first;
+    if (!count)
+        return open;
+    bw_face_matrix robin = robin_matrix(cell, face, &contact, normal, area), g, echo = {{{0}}};
+    for (int k = 0; k < M * M; k++)
+        g.m[k / M][k % M] = contact.g[0][k / M][k % M];
+    const double limit = 1e8 * cabs(area / (robin.m[0][0] + robin.m[1][1] * (components > 1) +
+                                            robin.m[2][2] * (components > 2)));
+    if (bw_slips(joint)) /* so that the face is matched to what lies behind it */
+        robin = behind_slip(&robin, &contact, joint, components, area, limit);
+    bw_face_matrix root = robin;
+    bw_factor_symmetric(count, M, &root.m[first][first]);
+    bw_face_matrix through = transposed(&root);
+    if (bw_slips(joint)) {
+        const bw_face_matrix inverse = bw_invert_motions(&root, 0, count),
+                             back = transposed(&inverse);
+        robin = behind_slip(&robin, &contact, joint, components, area, limit);
+        through = product(&inverse, &robin);
+        echo = product(&through, &back);
+    }
+    const bw_face_matrix coupling = product(&through, &g), pushed = product(&robin, &g);
+    const bw_face_matrix g_transposed = transposed(&g), added = product(&g_transposed, &pushed);
+    const int width = bw_face_width(layout);
+    for (int i = 0; i < width; i++)
+        for (int j = 0; j < width; j++) {
+            element->matrix[face * width + i][face * width + j] +=
+                added.m[skipped + i][skipped + j];
+            open.coupling[i][j] = coupling.m[skipped + i][skipped + j];
+            if (skipped + i >= first && skipped + i < contact.end)
+                open.echo[i][j] = bw_slips(joint) ? (i == j) - 2 * echo.m[i][j] : -(i == j);
         }
-    bw_factor_symmetric(open.contact.coupled, M, &open.root[0][0]);
     return open;
 }
 
@@ -45,15 +133,14 @@ static void hold_at_zero(int unknown, bw_element *element) {
         element->reading[k][unknown] = 0;
 }
 
-/* L^T a */
 static void through_ports(bw_layout layout, const port *ports, const double complex *motion,
                           double complex *sent) {
     const int width = bw_face_width(layout);
     memset(sent, 0, N * sizeof *sent);
     for (int f = 0; f < 2 * layout.dimension; f++)
-        for (int j = 0; j < ports[f].contact.coupled; j++)
-            for (int i = j; i < ports[f].contact.coupled; i++)
-                sent[f * width + j] += ports[f].root[i][j] * motion[f * width + i];
+        for (int j = 0; j < width; j++)
+            for (int i = 0; i < width; i++)
+                sent[f * width + j] += ports[f].coupling[j][i] * motion[f * width + i];
 }
 
 static void fill_scattering(bw_layout layout, const port *ports, double complex motions[][N],
@@ -63,7 +150,8 @@ static void fill_scattering(bw_layout layout, const port *ports, double complex 
         through_ports(layout, ports, motions[k], scattering->matrix[k]);
         for (int j = 0; j < unknowns; j++)
             scattering->matrix[k][j] *= 2;
-        scattering->matrix[k][k] -= k % width < ports[k / width].contact.coupled;
+        for (int j = 0; j < width; j++)
+            scattering->matrix[k][k - k % width + j] += ports[k / width].echo[k % width][j];
     }
 }
 
@@ -79,17 +167,16 @@ static void fill_response(bw_layout layout, const port *ports, const bw_element 
     }
 }
 
-bool bw_build_scattering(bw_layout layout, const bw_cell_kind *kind, const bw_medium *media,
-                         bw_scattering *scattering, bw_response *response) {
+bool bw_build_scattering(bw_layout layout, const bw_cell_setting *cell, bw_scattering *scattering,
+                         bw_response *response) {
     const int width = bw_face_width(layout), unknowns = bw_cell_width(layout);
-    const bw_medium *own = &media[kind->material];
     bw_element element;
     port ports[BW_MAX_FACES] = {0};
-    bw_build_element(layout, &kind->geometry, own, &element);
+    bw_build_element(layout, cell->geometry, cell->stretch, cell->own, &element);
     for (int f = 0; f < 2 * layout.dimension; f++) {
-        ports[f] = open_port(layout, kind, media, f, &element);
-        for (int c = ports[f].contact.coupled; c < width; c++)
-            if (ports[f].contact.rest_held || c >= layout.components + own->porous)
+        ports[f] = open_port(layout, cell, f, &element);
+        for (int c = 0; c < width; c++)
+            if (c < ports[f].first_free || c >= ports[f].end_of_free)
                 hold_at_zero(f * width + c, &element);
     }
 
@@ -97,8 +184,8 @@ bool bw_build_scattering(bw_layout layout, const bw_cell_kind *kind, const bw_me
     double complex motions[N + BW_READINGS][N] = {{0}};
     const int waves = scattering ? unknowns : 0, loads = response ? BW_READINGS : 0;
     for (int k = 0; k < waves; k++)
-        for (int i = k % width; i < ports[k / width].contact.coupled; i++)
-            motions[k][k - k % width + i] = ports[k / width].root[i][k % width];
+        for (int i = 0; i < width; i++)
+            motions[k][k - k % width + i] = ports[k / width].coupling[k % width][i];
     for (int k = 0; k < loads; k++)
         for (int j = 0; j < unknowns; j++)
             motions[waves + k][j] = element.reading[k][j];

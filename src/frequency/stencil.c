@@ -68,6 +68,16 @@ static visit visit_at(const survey *s, bw_index number) {
     return *(const visit *)bw_catalogue_key(&s->visits, number);
 }
 
+/* Whether the field goes on across a face as it was. Fractures and a layer's edge break it. */
+static bool is_smooth_across(const bw_model *model, bw_index cell, int face) {
+    const bw_index next = bw_sides(&model->mesh, cell)[face].neighbour;
+    if (next == BW_NO_CELL || model->material[next] != model->material[cell] ||
+        model->joint[bw_side_index(&model->mesh, cell, face)])
+        return false;
+    const bw_stretch own = bw_stretch_of(model, cell), other = bw_stretch_of(model, next);
+    return bw_stretched_axes(&own) || !bw_stretched_axes(&other);
+}
+
 /* Works off the queue from `*head`, and lists the ghosts that it reaches. */
 static bw_status flood(survey *s, bw_index *head, bw_parcel *crossings, int **owners) {
     const bw_model *model = s->model;
@@ -86,9 +96,8 @@ static bw_status flood(survey *s, bw_index *head, bw_parcel *crossings, int **ow
             const visit next = {from.location, bw_sides(&model->mesh, from.cell)[f].neighbour};
             double terms[MOST_TERMS];
             bw_index number;
-            if (next.cell != BW_NO_CELL &&
-                model->material[next.cell] == model->material[from.cell] &&
-                bw_catalogue_find(&s->visits, &next) < 0 && weigh(s, next, terms) > 0)
+            if (is_smooth_across(model, from.cell, f) && bw_catalogue_find(&s->visits, &next) < 0 &&
+                weigh(s, next, terms) > 0)
                 BW_TRY(bw_catalogue_add(context, &s->visits, &next, &number));
         }
     }

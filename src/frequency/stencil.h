@@ -15,7 +15,8 @@ typedef struct {
 } bw_stencil_entry;
 
 /* Collective. A stencil holds cells within three cell widths that the point's own cell reaches
- * through its own material. It reproduces quadratics, or what it can in a thin layer. */
+ * through its own material, without crossing a fracture. It reproduces quadratics, or what it can
+ * in a thin layer. */
 bw_status bw_build_stencils(const bw_model *model, bw_stencil_entry **entries, bw_index *count);
 
 #endif

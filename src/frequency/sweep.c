@@ -73,8 +73,8 @@ bw_status bw_keep_response(bw_sweeper *sweeper, bw_index kind) {
 }
 
 static bool build(const bw_sweeper *sweeper, bw_index kind, bw_scattering *scattering) {
-    return bw_build_scattering(sweeper->kinds.layout, bw_kind(&sweeper->kinds, kind),
-                               sweeper->media, scattering, sweeper->response[kind]);
+    return bw_scatter_kind(sweeper->model, &sweeper->kinds, kind, sweeper->media, scattering,
+                           sweeper->response[kind]);
 }
 
 static bool build_matrices(bw_sweeper *sweeper) {

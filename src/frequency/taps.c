@@ -56,8 +56,10 @@ void bw_load_sources(bw_taps *taps, double complex s) {
         const bw_source *source = &input->sources[entry->location].source;
         const double complex share = entry->weight * bw_wavelet_spectrum(&source->wavelet, s);
         double complex *load = taps->taps[entry->cell].load;
-        for (int i = 0; i < BW_COUNT(source->moment); i++)
-            load[i] += share * source->moment[i];
+        const bool solid =
+            taps->sweeper->media[taps->sweeper->model->location[entry->location].material].solid;
+        for (int i = 0; i < BW_STRAINS; i++)
+            load[i] += share * bw_source_moment(source, solid, i);
         for (int c = 0; c < bw_components(input->motion); c++)
             load[BW_READ_MOTION + c] += share * source->force[bw_component_axis(input->motion, c)];
     }
@@ -114,8 +116,7 @@ static const bw_response *response_of(sampler *s, bw_index kind) {
     if (sweeper->response[kind])
         return sweeper->response[kind];
     if (s->spare_kind != kind)
-        bw_build_scattering(sweeper->kinds.layout, bw_kind(&sweeper->kinds, kind), sweeper->media,
-                            NULL, &s->spare);
+        bw_scatter_kind(sweeper->model, &sweeper->kinds, kind, sweeper->media, NULL, &s->spare);
     s->spare_kind = kind;
     return &s->spare;
 }
@@ -134,9 +135,13 @@ static bw_sample sample_cell(sampler *s, const void *values, bw_index place, con
             reading[k] += response->to_load[k][l] * tap->load[l];
         reading[k] *= s->taps->scale;
     }
-    bw_sample sample = {.dilatation = reading[0] + reading[1] + reading[2]};
+    bw_medium room;
+    const bw_medium *medium = bw_variant_medium(sweeper->model, sweeper->media,
+                                                bw_kind(&sweeper->kinds, kind)->variant, &room);
+    bw_sample sample = {.dilatation = medium->solid ? reading[0] + reading[1] + reading[2]
+                                                    : reading[BW_FLUID_STRAIN]};
     memcpy(sample.motion, reading + BW_READ_MOTION, sizeof sample.motion);
-    bw_pressure_row(&sweeper->media[bw_kind(&sweeper->kinds, kind)->material], pressure);
+    bw_pressure_row(medium, pressure);
     for (int k = 0; k < BW_STRAINS; k++)
         sample.pressure += pressure[k] * reading[k];
     return sample;

@@ -40,6 +40,10 @@ static void warn_of_broken_sines(const bw_model *model) {
     }
 }
 
+static bool has_simple_waves(const bw_named_material *named) {
+    return !bw_needs_mesh(named) && !bw_has_memory(&named->material);
+}
+
 static bw_status check_excitation(const bw_model *model) {
     const bw_case *input = model->input;
     for (int k = 0; k < input->source_count; k++) {
@@ -49,16 +53,40 @@ static bw_status check_excitation(const bw_model *model) {
                              "the fluid '%s' cannot carry shear; give an 'explosion' or a 'force'",
                              host->node->key);
     }
-    for (const bw_case_initial *entry = input->initial;
-         entry < input->initial + input->initial_count; entry++)
-        for (int m = 0; m < input->material_count; m++)
-            if (bw_initial_applies(model, entry, m) &&
-                !bw_has_mode(&input->materials[m].material, &entry->initial))
-                return BW_REFUSE(
-                    model->team->context, entry->node,
-                    "'%s' has no such wave; change the mode, or confine it with 'material'",
-                    input->materials[m].node->key);
+    for (int k = 0; k < input->initial_count * input->material_count; k++) {
+        const bw_case_initial *entry = &input->initial[k / input->material_count];
+        const bw_named_material *host = &input->materials[k % input->material_count];
+        if (!bw_initial_applies(model, entry, k % input->material_count))
+            continue;
+        if (entry->initial.kind == BW_PLANE_WAVE && !has_simple_waves(host))
+            return BW_REFUSE(
+                model->team->context, entry->node,
+                "a plane wave cannot start in '%s', which has anisotropy, attenuation, "
+                "JKD drag or a grid; use a gaussian, or confine it with 'material'",
+                host->node->key);
+        if (!bw_has_mode(&host->material, input->motion, &entry->initial))
+            return BW_REFUSE(
+                model->team->context, entry->node,
+                "'%s' has no such wave; change the mode, or confine it with 'material'",
+                host->node->key);
+    }
     return BW_OK;
+}
+
+static double dominant_frequency(const bw_model *model) {
+    const bw_case *input = model->input;
+    double frequency = bw_dominant_frequency(input);
+    for (int k = 0; k < input->initial_count * input->material_count; k++) {
+        const bw_case_initial *entry = &input->initial[k / input->material_count];
+        const int m = k % input->material_count;
+        bw_wave waves[BW_WAVE_KINDS];
+        if (!bw_initial_applies(model, entry, m))
+            continue;
+        bw_plane_waves(&input->materials[m].material, input->motion, 1, waves);
+        const bw_wave_kind kind = input->motion.anti_plane ? BW_SHEAR : entry->initial.mode;
+        frequency = fmax(frequency, waves[kind].speed / bw_initial_wavelength(&entry->initial));
+    }
+    return frequency > 0 ? frequency : 1;
 }
 
 bw_status bw_model_build(const bw_team *team, bw_case *input, bw_model *model) {
@@ -68,8 +96,12 @@ bw_status bw_model_build(const bw_team *team, bw_case *input, bw_model *model) {
     bw_broadcast(team, input->periodic, sizeof input->periodic);
     BW_TRY(bw_case_fit_mesh(team->context, &model->mesh.whole, input));
     BW_TRY(bw_assign_materials(model));
+    BW_TRY(bw_sample_grids(model, input->materials));
     BW_TRY(bw_assign_boundaries(model));
+    BW_TRY(bw_assign_fractures(model));
     BW_TRY(bw_locate_sites(model));
+    model->frequency = dominant_frequency(model);
+    BW_TRY(bw_design_layers(model));
     warn_of_broken_sines(model);
     return check_excitation(model);
 }

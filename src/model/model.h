@@ -2,7 +2,9 @@
 #ifndef BW_MODEL_MODEL_H
 #define BW_MODEL_MODEL_H
 
+#include "base/catalogue.h"
 #include "case/case.h"
+#include "physics/stretch.h"
 
 /* A source or receiver, placed. The same on every rank. */
 typedef struct {
@@ -13,25 +15,68 @@ typedef struct {
     int material;
 } bw_location;
 
+/* A perfectly matched layer, along one side of the bounding box. */
+typedef struct {
+    const bw_boundary_rule *rule; /* NULL if the side has none */
+    double speed;                 /* m/s, the highest in it */
+    double sideways;              /* the share of its damping that the other axes get */
+    double cells;                 /* across it, where they are fewest */
+} bw_layer;
+
 typedef struct {
     const bw_team *team;
     const bw_case *input;
     bw_mesh mesh;
     uint16_t *material; /* of each cell, ghosts too */
-    uint8_t *boundary;  /* a bw_boundary for each side of the owned cells that has no neighbour */
+    /* Cells of one variant have the same constants. Variant m is material m; each after those is an
+     * entry of `samples`, which holds a gridded material's number and then its grids' values. */
+    bw_index *variant; /* of each cell, ghosts too */
+    bw_catalogue samples;
+    uint16_t *joint;     /* for each side of the owned cells, its entry of `joints` */
+    bw_catalogue joints; /* the first is all zeros */
+    bw_layer layers[BW_MAX_FACES];
     bw_location *location; /* the sources, then the receivers */
     bw_index location_count;
+    double frequency;          /* Hz, dominant in the sources and the initial state; or else 1 */
     double *material_cells;    /* how many cells each material has, on all ranks */
     double *exposed_faces;     /* and how many faces towards another material or the outside */
     double *largest_cell_size; /* m, in each material */
+    double *fracture_faces;    /* how many faces each fracture has, on all ranks */
 } bw_model;
 
 /* Collective. Reads or generates the mesh, and completes the case with its dimension. */
 bw_status bw_model_build(const bw_team *team, bw_case *input, bw_model *model);
 
-static inline const bw_material *bw_material_of(const bw_model *model, bw_index cell) {
-    return &model->input->materials[model->material[cell]].material;
+static inline bw_material_kind bw_kind_of(const bw_model *model, bw_index cell) {
+    return model->input->materials[model->material[cell]].recipe.kind;
 }
+
+static inline bw_index bw_variant_count(const bw_model *model) {
+    return model->input->material_count + model->samples.count;
+}
+
+bw_material bw_variant_material(const bw_model *model, bw_index variant);
+
+/* The values that a cell has from its material's grids; NULL if there are none. */
+const double *bw_gridded_values(const bw_model *model, bw_index cell);
+
+static inline const bw_joint *bw_joint_at(const bw_model *model, bw_index cell, int face) {
+    return bw_catalogue_key(&model->joints, model->joint[bw_side_index(&model->mesh, cell, face)]);
+}
+
+/* What the faces must carry: the components of u, unless all cells are fluid, and perhaps w.n. */
+typedef struct {
+    int components;
+    bool pores;
+} bw_motions_in_use;
+
+bw_motions_in_use bw_motions_of(const bw_model *model);
+
+bool bw_has_layers(const bw_model *model);
+
+/* For ghosts too; all zeros outside the layers. */
+bw_stretch bw_stretch_of(const bw_model *model, bw_index cell);
+bw_stretch bw_stretch_of_face(const bw_model *model, bw_index cell, int face);
 
 /* Whether an initial state is put in cells of this material. */
 static inline bool bw_initial_applies(const bw_model *model, const bw_case_initial *entry,
@@ -45,7 +90,14 @@ bool bw_material_drains(const bw_model *model, int material);
 
 /* The stages of the build, all collective. */
 bw_status bw_assign_materials(bw_model *model);
+bw_status bw_sample_grids(bw_model *model, bw_named_material *materials);
 bw_status bw_assign_boundaries(bw_model *model);
+bw_status bw_assign_fractures(bw_model *model);
 bw_status bw_locate_sites(bw_model *model);
+bw_status bw_design_layers(bw_model *model);
+
+/* What those share. */
+bool bw_is_confined(const bw_mesh_summary *whole, const bw_confines *box, const double point[3]);
+bw_status bw_set_joint(bw_model *model, bw_index cell, int face, const bw_joint *joint);
 
 #endif

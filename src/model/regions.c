@@ -7,6 +7,16 @@
 
 enum { UNASSIGNED = UINT16_MAX };
 
+/* A box that ends on a row of centres takes all of them, whatever their rounding. */
+bool bw_is_confined(const bw_mesh_summary *whole, const bw_confines *box, const double point[3]) {
+    for (int i = 0; i < whole->dimension && box->min.node; i++) {
+        const double slack = 1e-9 * (whole->max[i] - whole->min[i]);
+        if (point[i] < box->min.x[i] - slack || point[i] > box->max.x[i] + slack)
+            return false;
+    }
+    return true;
+}
+
 /* Gives the material to the cells of a group, unless that is -1, that lie in the region's box if
  * it has one. Returns how many of them are owned. */
 static double paint(bw_model *model, const bw_region *region, int32_t group) {
@@ -14,14 +24,9 @@ static double paint(bw_model *model, const bw_region *region, int32_t group) {
     double count = 0, centre[3];
     for (bw_index c = 0; c < mesh->cell_count + mesh->ghost_count; c++) {
         bool selected = group < 0 || bw_label_has(&mesh->groups, mesh->cell[c].label, group);
-        if (selected && region->min.node) {
+        if (selected && region->inside.min.node) {
             bw_measure_cell(mesh, c, centre);
-            /* A box that ends on a row of centres takes all of them, whatever their rounding. */
-            for (int i = 0; i < mesh->whole.dimension; i++) {
-                const double slack = 1e-9 * (mesh->whole.max[i] - mesh->whole.min[i]);
-                selected &= centre[i] >= region->min.x[i] - slack;
-                selected &= centre[i] <= region->max.x[i] + slack;
-            }
+            selected = bw_is_confined(&mesh->whole, &region->inside, centre);
         }
         if (selected)
             model->material[c] = (uint16_t)region->material;
@@ -115,4 +120,16 @@ bw_status bw_assign_materials(bw_model *model) {
         BW_TRY(apply_region(model, &input->regions[r]));
     BW_TRY(bw_agree(model->team, find_unassigned(model)));
     return take_census(model);
+}
+
+bw_motions_in_use bw_motions_of(const bw_model *model) {
+    const bw_case *input = model->input;
+    bw_motions_in_use used = {0, false};
+    for (int m = 0; m < input->material_count; m++) {
+        const bw_material *material = &input->materials[m].material;
+        if (model->material_cells[m] > 0 && material->kind != BW_ACOUSTIC)
+            used.components = bw_components(input->motion);
+        used.pores |= model->material_cells[m] > 0 && bw_is_porous(material, input->motion);
+    }
+    return used;
 }

@@ -88,10 +88,32 @@ static bw_status write_cells(bw_snapshots *snapshots) {
     return BW_OK;
 }
 
+static bw_status write_properties(bw_snapshots *snapshots) {
+    const bw_model *model = snapshots->model;
+    const int pieces = snapshots->lattice.pieces;
+    const size_t count =
+        snapshots->property_count ? (size_t)model->mesh.cell_count * (size_t)pieces : 0;
+    double *values;
+    BW_NEW(model->team->context, values, count);
+    for (const bw_property *property = snapshots->properties;
+         property < snapshots->properties + snapshots->property_count; property++) {
+        bw_property_values(model, property, values);
+        for (size_t k = count; k-- > 0;)
+            values[k] = values[k / (size_t)pieces];
+        BW_TRY(write_rows(
+            &snapshots->hdf, &snapshots->cells,
+            (dataset){property->dataset.text, property->units, H5T_NATIVE_DOUBLE, pieces, 1},
+            values));
+    }
+    return BW_OK;
+}
+
 static bw_status write_mesh(bw_snapshots *snapshots) {
     const bw_model *model = snapshots->model;
     const uint64_t mark = bw_memory_mark(model->team->context);
     BW_TRY(write_points(snapshots));
+    bw_release_since(model->team->context, mark);
+    BW_TRY(write_properties(snapshots));
     bw_release_since(model->team->context, mark);
     BW_TRY(write_cells(snapshots));
     const char **names;
@@ -132,6 +154,7 @@ bw_status bw_snapshots_open(const bw_directory *directory, const bw_model *model
     *snapshots = (bw_snapshots){.model = model};
     choose_lattice(&mesh->whole, subdivisions, &snapshots->lattice);
     bw_global *ids;
+    BW_TRY(bw_list_properties(model, &snapshots->properties, &snapshots->property_count));
     BW_NEW(model->team->context, snapshots->precision, record->snapshot_count);
     BW_NEW(model->team->context, ids, mesh->cell_count);
     for (bw_index c = 0; c < mesh->cell_count; c++)

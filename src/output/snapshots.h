@@ -5,6 +5,7 @@
 #include "element/lattice.h"
 #include "model/model.h"
 #include "output/hdf.h"
+#include "output/properties.h"
 #include "parallel/slab.h"
 
 /* Start from {0}. */
@@ -15,6 +16,8 @@ typedef struct {
     /* With subdivisions, values are at the lattice's points in each cell. Without, a cell is its
      * own single piece, with one value. */
     bw_lattice lattice;
+    int property_count;
+    bw_property *properties;
     int written;                 /* snapshots */
     int (*precision)[BW_FIELDS]; /* bytes per stored number, by snapshot */
 } bw_snapshots;

@@ -15,12 +15,13 @@ typedef struct {
 /* What planning finds out. */
 typedef struct {
     void *state;
-    double bytes;          /* that solving will allocate on this rank */
-    int points_per_cell;   /* along an edge */
-    int subdivisions;      /* of a cell's edge in snapshots; 0 for one value per cell */
-    double points_wanted;  /* per dominant wavelength, for a misfit of a few per cent */
-    double clearance;      /* cells around a source in which its singularity spoils a trace */
-    bw_phrase description; /* one line */
+    double bytes;               /* that solving will allocate on this rank */
+    int points_per_cell;        /* along an edge */
+    int subdivisions;           /* of a cell's edge in snapshots; 0 for one value per cell */
+    double points_wanted;       /* per dominant wavelength, for a misfit of a few per cent */
+    double layer_points_wanted; /* across a perfectly matched layer */
+    double clearance;           /* cells around a source in which its singularity spoils a trace */
+    bw_phrase description;      /* one line */
 } bw_plan;
 
 /* Planning and solving are collective; the report runs on rank 0 alone. */
@@ -32,6 +33,7 @@ typedef struct {
     bw_status (*solve)(void *state, bw_results *results);
     /* Adds members to an open object: the plan, and after solving how that went. */
     void (*report)(const void *state, bw_json *json);
+    void (*describe)(const void *state); /* more of the plan, to the log; may be NULL */
 } bw_solver;
 
 #endif

@@ -42,6 +42,9 @@ static void put_grid(FILE *stream, const bw_snapshots *snapshots, int snapshot) 
     fputs("</Geometry>\n", stream);
     put_attribute(stream, "material", false, "mesh/material", "Int", 4, pieces, 1);
     put_attribute(stream, "rank", false, "mesh/rank", "Int", 4, pieces, 1);
+    for (int k = 0; k < snapshots->property_count; k++)
+        put_attribute(stream, snapshots->properties[k].name.text, false,
+                      snapshots->properties[k].dataset.text, "Float", 8, pieces, 1);
     for (bw_field field = 0; field < BW_FIELDS; field++)
         if (record->pictured[field])
             put_attribute(stream, bw_field_name(field), lattice->subdivisions > 0,

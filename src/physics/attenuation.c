@@ -2,14 +2,17 @@
 
 #include <math.h>
 
+double bw_zener_rate(const bw_attenuation *attenuation, double q) {
+    return 2 * M_PI * attenuation->reference_frequency * (1 + hypot(q, 1)) / q;
+}
+
 static double complex unscaled(const bw_attenuation *attenuation, double q, double complex s) {
     const double reference = 2 * M_PI * attenuation->reference_frequency;
     if (attenuation->model == BW_CONSTANT_Q)
         return cpow(s / reference, 2 * atan(1 / q) / M_PI);
     if (attenuation->model == BW_ZENER) {
-        const double strain_time = (1 + hypot(q, 1)) / (q * reference);
-        const double stress_time = strain_time - 2 / (q * reference);
-        return (1 + s * strain_time) / (1 + s * stress_time);
+        const double rate = bw_zener_rate(attenuation, q);
+        return (1 + s * (rate / reference / reference)) / (1 + s / rate);
     }
     const double longest = 1 / (2 * M_PI * attenuation->band[0]);
     const double shortest = 1 / (2 * M_PI * attenuation->band[1]);

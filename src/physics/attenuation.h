@@ -18,6 +18,9 @@ typedef struct {
 
 double complex bw_attenuation_factor(const bw_attenuation *attenuation, double q, double complex s);
 
+/* 1/s: the rate at which the stress of Zener's model relaxes. */
+double bw_zener_rate(const bw_attenuation *attenuation, double q);
+
 /* At or below this Q the model has no positive modulus at high frequency. */
 double bw_attenuation_least_q(const bw_attenuation *attenuation);
 

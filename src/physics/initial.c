@@ -4,9 +4,9 @@
 
 #include <string.h>
 
-bool bw_has_mode(const bw_material *material, const bw_initial *initial) {
+bool bw_has_mode(const bw_material *material, bw_motion motion, const bw_initial *initial) {
     bw_wave waves[BW_WAVE_KINDS];
-    bw_plane_waves(material, 1, waves);
+    bw_plane_waves(material, motion, 1, waves);
     return initial->kind == BW_PULSE || waves[initial->mode].exists;
 }
 
@@ -92,7 +92,7 @@ void bw_initial_amplitudes(const bw_system *system, const bw_initial *initial,
         for (int l = 0; l < system->stresses; l++)
             if (system->strain_of[l] < 3 || !system->medium.solid)
                 stress[k] += system->stiffness[k][l];
-        pressure += system->pressure[k] * stress[k];
+        pressure += system->pressure[system->velocities + k] * stress[k];
     }
     for (int k = 0; k < system->stresses && initial->pressure != 0; k++)
         amplitudes[system->velocities + k] = stress[k] * initial->pressure / pressure;

@@ -20,10 +20,11 @@ typedef struct {
 } bw_initial;
 
 /* Whether a material has the plane wave's mode. */
-bool bw_has_mode(const bw_material *material, const bw_initial *initial);
+bool bw_has_mode(const bw_material *material, bw_motion motion, const bw_initial *initial);
 
-/* The state is the real part of this, times the profile. A plane wave is an exact mode of the
- * system, with its drag; a slow wave that does not travel is the mode that decays least. */
+/* The state is the real part of this, times the profile. A plane wave needs a simple, isotropic
+ * system, and is an exact mode of it; a slow wave that does not travel is the mode that decays
+ * least. */
 void bw_initial_amplitudes(const bw_system *system, const bw_initial *initial,
                            double complex *amplitudes);
 double complex bw_initial_profile(const bw_initial *initial, const double point[3]);

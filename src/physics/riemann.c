@@ -1,127 +1,217 @@
 #include "physics/riemann.h"
 
-#include "physics/waves.h"
+#include "base/dense.h"
 
-/* A 2x2 matrix on (u.n, w.n); a tangential part uses the first entry alone. A motion that the
- * medium lacks has a zero row and column. */
+#include <string.h>
+
+enum { M = BW_FACE_MOTIONS, COLUMNS = BW_MEMORY_COLUMN + BW_MAX_FACE_MEMORY };
+
+/* A quantity, as a combination of the columns. */
 typedef struct {
-    double m[2][2];
-} pair;
+    double of[COLUMNS];
+} amount;
 
-static pair inverse(pair a) {
-    const double determinant = a.m[0][0] * a.m[1][1] - a.m[0][1] * a.m[1][0];
-    if (a.m[0][0] == 0 || a.m[1][1] == 0)
-        return (pair){{{a.m[0][0] ? 1 / a.m[0][0] : 0, 0}, {0, a.m[1][1] ? 1 / a.m[1][1] : 0}}};
-    return (pair){{{a.m[1][1] / determinant, -a.m[0][1] / determinant},
-                   {-a.m[1][0] / determinant, a.m[0][0] / determinant}}};
+static void add(double *sum, double factor, const double *term) {
+    for (int k = 0; k < COLUMNS && factor != 0; k++)
+        sum[k] += factor * term[k];
 }
 
-static pair product(pair a, pair b) {
-    pair c;
-    for (int k = 0; k < 4; k++)
-        c.m[k / 2][k % 2] = a.m[k / 2][0] * b.m[0][k % 2] + a.m[k / 2][1] * b.m[1][k % 2];
-    return c;
-}
-
-static pair blend(double x, pair a, double y, pair b) {
-    for (int k = 0; k < 4; k++)
-        a.m[k / 2][k % 2] = x * a.m[k / 2][k % 2] + y * b.m[k / 2][k % 2];
-    return a;
-}
-
-static const pair identity = {{{1, 0}, {0, 1}}}, zero = {{{0}}};
-
-static pair impedance_of(const bw_medium *medium, bool tangential) {
-    double complex z[BW_FACE_MOTIONS][BW_FACE_MOTIONS];
-    const int w = bw_components(medium->motion), across = medium->motion.anti_plane ? 0 : 1;
-    bw_impedance(medium, (double[]){1, 0, 0}, z);
-    if (tangential)
-        return (pair){{{across < w ? creal(z[across][across]) : 0, 0}, {0, 0}}};
-    if (medium->motion.anti_plane)
-        return zero;
-    return (pair){{{creal(z[0][0]), creal(z[0][w])}, {creal(z[w][0]), creal(z[w][w])}}};
-}
-
-/* The change in (a, t), per own a, own t, other a and other t; the other's along the own normal. */
+/* Along the wave that enters a side, t changes by Z times the change in a. So the motions that are
+ * not held become a = sent + admittance t. */
 typedef struct {
-    pair change[2][4];
-} solution;
+    bw_face_matrix impedance, admittance;
+    amount sent[M];
+} side;
 
-/* Along the wave that enters the cell, t changes by Z times the change in a. With the traction
- * t = G^T lambda on both sides and G a continuous, that makes t = K (c_other - c_own), where
- * c = a -+ t / Z is what each side sends and K = G^T (G (1/Z + 1/Z') G^T)^-1 G. */
-static solution exact(pair stiffness, pair own_admittance, pair other_admittance) {
-    solution s = {
-        {{zero},
-         {blend(-1, stiffness, 0, zero), blend(1, product(stiffness, own_admittance), -1, identity),
-          stiffness, product(stiffness, other_admittance)}}};
-    for (int k = 0; k < 4; k++)
-        s.change[0][k] = product(own_admittance, s.change[1][k]);
+static side side_of(const bw_face *face, const bw_contact *contact, int which) {
+    const bw_medium *medium = which && face->other ? face->other : face->own;
+    const double sign = which ? -1 : 1, *n = face->normal;
+    const int first = bw_first_motion(medium);
+    side s = {.impedance = bw_impedance(medium, (double[]){sign * n[0], sign * n[1], sign * n[2]})};
+    if (contact->held[which] > first)
+        s.admittance = bw_invert_motions(&s.impedance, first, contact->held[which]);
+    for (int i = 0; i < M && (face->other || !which); i++)
+        for (int j = 0; j < M; j++) {
+            s.sent[i].of[(2 * which + 1) * M + j] = -creal(s.admittance.m[i][j]);
+            for (int k = 0; k < M; k++)
+                s.sent[i].of[2 * which * M + k] +=
+                    creal(s.admittance.m[i][j] * s.impedance.m[j][k]);
+        }
     return s;
 }
 
-/* The other side's own normal is opposite, which turns round its u.n, its w.n and its tangential
- * traction. */
-static void store(solution s, bool tangential, bw_riemann *result) {
-    for (int row = 0; row < 2; row++)
-        for (int k = 0; k < 4; k++) {
-            if (tangential)
-                result->tangential[row][k] = (k == 3 ? -1 : 1) * s.change[row][k].m[0][0];
-            for (int e = 0; e < 4 && !tangential; e++)
-                result->normal[2 * row + e / 2][2 * k + e % 2] =
-                    (k == 2 ? -1 : 1) * s.change[row][k].m[e / 2][e % 2];
-        }
+static bool joins_fluid_to_solid(const bw_face *face) {
+    return face->other && face->own->solid != face->other->solid;
 }
 
-bw_riemann bw_riemann_at_interface(const bw_medium *own, const bw_medium *other) {
-    bw_riemann result;
-    for (int tangential = 0; tangential < 2; tangential++) {
-        const pair mine = inverse(impedance_of(own, tangential));
-        const pair theirs = inverse(impedance_of(other, tangential));
-        const pair sum = blend(1, mine, 1, theirs);
-        /* Between solids G is I, and a side without pores has no admittance for w.n, which stops
-         * the flow. Against a fluid, G is one row, the total normal motion, and shear is free. */
-        pair stiffness = inverse(sum);
-        if (!own->solid || !other->solid) {
-            const double k = tangential ? 0 : 1 / (sum.m[0][0] + 2 * sum.m[0][1] + sum.m[1][1]);
-            stiffness = (pair){{{k, k}, {k, k}}};
-        }
-        store(exact(stiffness, mine, theirs), tangential, &result);
-    }
-    return result;
+static bw_filter area_filter(const bw_face *face) {
+    return bw_stretch_filter(&face->stretch, bw_stretched_axes(&face->stretch), false);
 }
 
-bw_riemann bw_riemann_at_boundary(const bw_medium *own, bw_boundary boundary) {
-    bw_riemann result;
-    for (int tangential = 0; tangential < 2; tangential++) {
-        /* Beyond it lies, at rest, the same medium, or nothing, or one of endless impedance. */
-        const pair z = impedance_of(own, tangential);
-        const double share = boundary == BW_ABSORBING ? 0.5 : boundary == BW_RIGID;
-        solution s = exact(blend(share, z, 0, zero), inverse(z), zero);
-        s.change[0][2] = s.change[1][2] = zero;
-        store(s, tangential, &result);
-    }
-    return result;
+int bw_face_memory(const bw_face *face) {
+    const int order = area_filter(face).order;
+    return bw_slips(&face->joint)       ? bw_components(face->own->motion) * (1 + order)
+           : joins_fluid_to_solid(face) ? 2 * order
+                                        : 0;
 }
 
-bw_riemann bw_riemann_lax_friedrichs(const bw_medium *medium, double speed) {
+typedef struct {
+    const bw_face *face;
+    bw_contact contact;
+    side sides[2];
+    bw_filter area;
+    amount multiplier[M], slip_rate[M];
     bw_riemann result;
-    for (int tangential = 0; tangential < 2; tangential++) {
-        const double complex(*c)[BW_STRAINS] = medium->stiffness;
-        const int w = BW_FLUID_STRAIN;
-        const pair normal = {{{creal(c[0][0]), creal(c[0][w])}, {creal(c[w][0]), creal(c[w][w])}}};
-        const pair z = impedance_of(medium, tangential);
-        const pair compliance =
-            inverse(tangential ? (pair){{{creal(c[3][3]), 0}, {0, 0}}} : normal);
-        const pair mass = product(z, product(compliance, z));
-        solution s;
-        for (int side = 0; side < 2; side++) {
-            const double half = side ? 0.5 : -0.5;
-            s.change[0][2 * side] = s.change[1][2 * side + 1] = blend(half, identity, 0, zero);
-            s.change[0][2 * side + 1] = blend(half * speed, compliance, 0, zero);
-            s.change[1][2 * side] = blend(half * speed, mass, 0, zero);
-        }
-        store(s, tangential, &result);
+} problem;
+
+/* What the stretch adds to a quantity, from its memory at `first`. */
+static amount stretched_part(const problem *p, int first) {
+    amount part = {{0}};
+    for (int k = 0; k < p->area.order; k++)
+        part.of[BW_MEMORY_COLUMN + first + k] = p->area.c[k];
+    return part;
+}
+
+static void feed_memory(problem *p, int first, const amount *input) {
+    for (int k = 0; k < p->area.order; k++) {
+        double *rate = p->result.m[BW_MEMORY_ROW + first + k];
+        add(rate, p->area.b[k], input->of);
+        for (int j = 0; j <= k; j++)
+            rate[BW_MEMORY_COLUMN + first + j] += p->area.a[k][j];
     }
+}
+
+/* Where the face can slip, its memory sets the multiplier and the slip's rate is the unknown. */
+static void find_multipliers(problem *p, const amount *extra_gap) {
+    const bw_contact *c = &p->contact;
+    const bw_joint *joint = &p->face->joint;
+    const int n = c->end - c->first, w = bw_components(p->face->own->motion);
+    double admittance[M][M] = {{0}}, slips[M][M] = {{0}}, matrix[M][M], unknown[COLUMNS][M];
+    amount gap[M] = {{{0}}};
+    gap[w] = *extra_gap;
+    for (int k = 0; k < 2 * M * M; k++) {
+        const int which = k / M / M, r = k / M % M, i = k % M;
+        add(gap[r].of, c->g[which][r][i], p->sides[which].sent[i].of);
+        for (int j = 0; j < M * M && c->g[which][r][i] != 0; j++)
+            admittance[r][j / M] += c->g[which][r][i] * c->g[which][j / M][j % M] *
+                                    creal(p->sides[which].admittance.m[i][j % M]);
+    }
+    for (int k = 0; k < w * w && bw_slips(joint); k++) {
+        amount built = stretched_part(p, w + k % w * p->area.order);
+        built.of[BW_MEMORY_COLUMN + k % w] = 1;
+        slips[k / w][k % w] = bw_across_face(c, joint->normal_compliance > 0,
+                                             joint->tangential_compliance > 0, k / w, k % w);
+        add(p->multiplier[k / w].of, slips[k / w][k % w], built.of);
+    }
+    const double scale = admittance[c->first][c->first];
+    for (int r = c->first; r < c->end; r++) {
+        for (int j = c->first; j < c->end; j++) {
+            add(gap[r].of, admittance[r][j], p->multiplier[j].of);
+            matrix[r - c->first][j - c->first] = admittance[r][j] + scale * slips[r][j];
+            for (int k = 0; k < M; k++)
+                matrix[r - c->first][j - c->first] -= admittance[r][k] * slips[k][j];
+        }
+        for (int k = 0; k < COLUMNS; k++)
+            unknown[k][r - c->first] = -gap[r].of[k];
+    }
+    bw_solve_real(n, M, *matrix, COLUMNS, *unknown);
+    for (int k = 0; k < n * n * COLUMNS; k++) {
+        const int r = c->first + k / COLUMNS / n, j = c->first + k / COLUMNS % n;
+        const double value = unknown[k % COLUMNS][j - c->first];
+        p->multiplier[r].of[k % COLUMNS] += ((r == j) - slips[r][j]) * value;
+        p->slip_rate[r].of[k % COLUMNS] += scale * slips[r][j] * value;
+    }
+}
+
+static void motion_between(const problem *p, int which, amount motion[M]) {
+    memcpy(motion, p->sides[which].sent, M * sizeof *motion);
+    for (int k = 0; k < M * M * M; k++)
+        add(motion[k / M / M].of,
+            creal(p->sides[which].admittance.m[k / M / M][k / M % M]) *
+                p->contact.g[which][k % M][k / M % M],
+            p->multiplier[k % M].of);
+}
+
+/* A fluid's pressure and a solid's velocity are the true ones, so each is stretched on its way to
+ * the other side. */
+static void couple_fluid_to_solid(problem *p) {
+    const int solid = !p->face->own->solid, w = bw_components(p->face->own->motion);
+    const double *normal = p->contact.g[solid][w];
+    const amount push = stretched_part(p, 0), gap = stretched_part(p, p->area.order);
+    for (int k = 0; k < M * w; k++)
+        add(p->sides[solid].sent[k / w].of,
+            creal(p->sides[solid].admittance.m[k / w][k % w]) * normal[k % w], push.of);
+    find_multipliers(p, &gap);
+    amount motion[M], across = {{0}};
+    motion_between(p, solid, motion);
+    for (int c = 0; c < w; c++)
+        add(across.of, normal[c], motion[c].of);
+    feed_memory(p, 0, &p->multiplier[w]);
+    feed_memory(p, p->area.order, &across);
+}
+
+static double inverse_or_zero(double value) {
+    return value > 0 ? 1 / value : 0;
+}
+
+static void build_up_traction(problem *p) {
+    const bw_joint *joint = &p->face->joint;
+    const int w = bw_components(p->face->own->motion);
+    for (int a = 0; a < w; a++) {
+        amount own = {{0}};
+        own.of[BW_MEMORY_COLUMN + a] = 1;
+        feed_memory(p, w + a * p->area.order, &own);
+        for (int b = 0; b < w; b++)
+            add(p->result.m[BW_MEMORY_ROW + a],
+                bw_across_face(&p->contact, inverse_or_zero(joint->normal_compliance),
+                               inverse_or_zero(joint->tangential_compliance), a, b),
+                p->slip_rate[b].of);
+    }
+}
+
+bw_riemann bw_solve_riemann(const bw_face *face) {
+    problem p = {.face = face,
+                 .contact = bw_contact_of(face->own, face->other, face->normal, &face->joint),
+                 .area = area_filter(face),
+                 .result.memory = bw_face_memory(face)};
+    for (int which = 0; which < 2; which++)
+        p.sides[which] = side_of(face, &p.contact, which);
+    if (joins_fluid_to_solid(face))
+        couple_fluid_to_solid(&p);
+    else if (p.contact.end > p.contact.first)
+        find_multipliers(&p, &(amount){{0}});
+    if (bw_slips(&face->joint))
+        build_up_traction(&p);
+    amount change[M];
+    motion_between(&p, 0, change);
+    for (int i = bw_first_motion(face->own); i < bw_end_of_motions(face->own); i++) {
+        change[i].of[i] -= 1;
+        add(p.result.m[i], 1, change[i].of);
+        for (int j = 0; j < M; j++)
+            add(p.result.m[M + j], creal(p.sides[0].impedance.m[j][i]), change[i].of);
+    }
+    return p.result;
+}
+
+bw_riemann bw_riemann_lax_friedrichs(const bw_face *face, double speed) {
+    const int first = bw_first_motion(face->own), end = bw_end_of_motions(face->own);
+    bw_face_matrix stiffness, mass;
+    bw_riemann result = {0};
+    bw_face_constants(face->own, face->normal, &stiffness, &mass);
+    const bw_face_matrix compliance = bw_invert_motions(&stiffness, first, end);
+    for (int i = first; i < end; i++)
+        for (int j = first; j < end; j++) {
+            /* The other side's normal is opposite, which turns round its w.n and its tau n. */
+            const double sign = j < bw_components(face->own->motion) ? 1 : -1;
+            const double of_a[2] = {i == j, speed * creal(mass.m[i][j])};
+            const double of_t[2] = {speed * creal(compliance.m[i][j]), i == j};
+            for (int part = 0; part < 2; part++) {
+                double *row = result.m[part * M + i] + j;
+                row[0] = -of_a[part] / 2;
+                row[M] = -of_t[part] / 2;
+                row[2 * M] = sign * of_a[part] / 2;
+                row[3 * M] = -sign * of_t[part] / 2;
+            }
+        }
     return result;
 }

@@ -1,23 +1,41 @@
 /* The Riemann problem on a face: from the states on both sides to the one between them.
  *
- * A state is a velocity a and a traction t, each side's along its own outward normal. The normal
- * part is (u.n, w.n; n.tau.n, -p), and each tangential part (u; tau.n). */
+ * A state is the velocity a and the traction t of contact.h. A face may have a memory of its own:
+ * first the traction that its slip has built up, and then what a stretch of its area needs. */
 #ifndef BW_PHYSICS_RIEMANN_H
 #define BW_PHYSICS_RIEMANN_H
 
 #include "physics/contact.h"
+#include "physics/stretch.h"
 
-/* (The state between) - (own state), as a matrix on (own state, other state). */
+enum {
+    BW_MAX_FACE_MEMORY = 9,
+    BW_MEMORY_ROW = 2 * BW_FACE_MOTIONS,
+    BW_MEMORY_COLUMN = 4 * BW_FACE_MOTIONS
+};
+
+/* Its columns are the own a and t, the other side's a and t, and the memory. Its rows are what the
+ * own a and t change by to become the state between, and the memory's rate of change. */
 typedef struct {
-    double normal[4][8];
-    double tangential[2][4];
+    int memory;
+    double m[BW_MEMORY_ROW + BW_MAX_FACE_MEMORY][BW_MEMORY_COLUMN + BW_MAX_FACE_MEMORY];
 } bw_riemann;
 
-/* Both are exact, for media without loss, and take no energy from outside. */
-bw_riemann bw_riemann_at_interface(const bw_medium *own, const bw_medium *other);
-bw_riemann bw_riemann_at_boundary(const bw_medium *own, bw_boundary boundary);
+/* The media are those of a front, and `other` is NULL at the model's edge. With a stretch, tau n
+ * and w.n are those on the stretched area, per unit of the true one. */
+typedef struct {
+    const bw_medium *own, *other;
+    double normal[3];
+    bw_joint joint;
+    bw_stretch stretch;
+} bw_face;
+
+int bw_face_memory(const bw_face *face);
+
+/* Exact, and takes no energy from outside. */
+bw_riemann bw_solve_riemann(const bw_face *face);
 
 /* Within one medium: the mean, with every jump damped as if it moved at `speed`. */
-bw_riemann bw_riemann_lax_friedrichs(const bw_medium *medium, double speed);
+bw_riemann bw_riemann_lax_friedrichs(const bw_face *face, double speed);
 
 #endif

@@ -1,9 +1,5 @@
 #include "physics/system.h"
 
-#include "base/dense.h"
-#include "physics/waves.h"
-
-#include <math.h>
 #include <string.h>
 
 static void add_term(bw_system *system, int velocity, int axis, int strain) {
@@ -15,31 +11,15 @@ static void add_term(bw_system *system, int velocity, int axis, int strain) {
     system->terms[system->term_count++] = (bw_term){velocity, axis, stress};
 }
 
-static void set_stiffness(bw_system *system) {
-    double complex pressure[BW_STRAINS];
-    double copy[BW_STRAINS][BW_STRAINS];
-    bw_pressure_row(&system->medium, pressure);
-    for (int k = 0; k < system->stresses; k++) {
-        for (int l = 0; l < system->stresses; l++)
-            system->stiffness[k][l] =
-                creal(system->medium.stiffness[system->strain_of[k]][system->strain_of[l]]);
-        system->compliance[k][k] = 1;
-    }
-    memcpy(copy, system->stiffness, sizeof copy);
-    bw_solve_real(system->stresses, BW_STRAINS, *copy, system->stresses, *system->compliance);
-    for (int k = 0; k < system->stresses; k++)
-        for (int l = 0; l < system->stresses; l++)
-            system->pressure[l] += creal(pressure[system->strain_of[k]]) * system->compliance[k][l];
-}
-
 static void set_mass(bw_system *system, const bw_material *material) {
     if (system->groups == 1) {
         system->mass[0][0] = material->density;
         system->inverse_mass[0][0] = 1 / material->density;
         return;
     }
+    const int first = bw_component_axis(system->medium.motion, 0);
     const double rho = material->density, rho_f = material->fluid_density,
-                 g = material->fluid_inertia;
+                 g = material->fluid_inertia[first];
     const double determinant = rho * g - rho_f * rho_f;
     const double mass[2][2] = {{rho, rho_f}, {rho_f, g}};
     for (int i = 0; i < 2; i++)
@@ -47,16 +27,15 @@ static void set_mass(bw_system *system, const bw_material *material) {
             system->mass[i][j] = mass[i][j];
             system->inverse_mass[i][j] = (i == j ? mass[1 - i][1 - j] : -rho_f) / determinant;
         }
-    system->relaxation = material->resistivity * rho / determinant;
     system->relaxing[0][1] = -rho_f / rho;
     system->relaxing[1][1] = 1;
+    for (int a = 1; a < system->components; a++)
+        system->simple &=
+            material->fluid_inertia[a] == g && material->resistivity[a] == material->resistivity[0];
 }
 
-bw_system bw_system_of(const bw_material *material, bw_motion motion) {
-    bw_material ideal = *material;
-    ideal.resistivity = 0;
-    ideal.attenuation = (bw_attenuation){0};
-    bw_system system = {.medium = bw_medium_at(&ideal, motion, 1),
+bw_system bw_system_of(const bw_material *material, const bw_fit *fit, bw_motion motion) {
+    bw_system system = {.medium = bw_front_medium(material, fit, motion),
                         .groups = material->kind == BW_POROELASTIC ? 2 : 1,
                         .components = bw_components(motion)};
     system.velocities = system.groups * system.components;
@@ -65,43 +44,74 @@ bw_system bw_system_of(const bw_material *material, bw_motion motion) {
             add_term(&system, c, j, bw_voigt(bw_component_axis(motion, c), j));
     for (int c = 0; c < system.components && system.medium.porous; c++)
         add_term(&system, system.velocities - system.components + c, c, BW_FLUID_STRAIN);
-    set_stiffness(&system);
+    for (int k = 0; k < system.stresses; k++)
+        for (int l = 0; l < system.stresses; l++)
+            system.stiffness[k][l] =
+                creal(system.medium.stiffness[system.strain_of[k]][system.strain_of[l]]);
+    bw_find_modes(material, fit, &system);
+    system.simple = system.memories == 0;
     set_mass(&system, material);
-    bw_wave waves[BW_WAVE_KINDS];
-    bw_plane_waves(&ideal, 1, waves);
-    system.speed = waves[motion.anti_plane ? BW_SHEAR : BW_FAST_P].speed;
-    const double shear = waves[BW_SHEAR].speed / system.speed;
-    system.sideways =
-        fmax(fmax(shear, 1 - 2 * shear * shear), waves[BW_SLOW_P].speed / system.speed);
     return system;
 }
 
+bw_filter bw_mode_filter(const bw_mode *mode) {
+    const int last = mode->branches - 1;
+    bw_filter filter = {.order = mode->branches};
+    filter.a[last][last] = -mode->rate[0];
+    filter.b[last] = mode->weight[0];
+    filter.c[last] = 1;
+    for (int l = 1; l < mode->branches; l++) {
+        filter.a[l - 1][l - 1] = -mode->rate[l];
+        filter.b[l - 1] = 1;
+        filter.a[last][l - 1] = (mode->rate[0] - mode->rate[l]) * mode->weight[l];
+        filter.b[last] += mode->weight[l];
+    }
+    return filter;
+}
+
+uint64_t bw_system_pattern(const bw_system *system) {
+    uint64_t pattern = 0;
+    for (const bw_modes *modes = system->modes; modes < system->modes + 2; modes++)
+        for (const bw_mode *mode = modes->mode; mode < modes->mode + modes->count; mode++) {
+            uint64_t bits = 2 * (uint64_t)mode->branches + (mode->rate[0] != 0);
+            for (int k = 0; k < modes->count; k++)
+                bits = 8 * bits + (unsigned)(4 * (mode->in[k] != 0) + 2 * (mode->out[k] != 0) +
+                                             (mode->dual[k] != 0));
+            pattern = bw_mix(pattern + bits);
+        }
+    return pattern;
+}
+
+/* Each branch holds half its weight times the square of its memory, and the first one what the
+ * others leave of the amplitude. */
 void bw_energy_form(const bw_system *system, double *form) {
-    const int n = system->components, first = system->velocities;
-    for (int i = 0; i < bw_variables(system); i++)
-        for (int j = 0; j < bw_variables(system); j++)
-            if (i >= first && j >= first)
-                *form++ = system->compliance[i - first][j - first] / 2;
-            else
-                *form++ =
-                    i < first && j < first && i % n == j % n ? system->mass[i / n][j / n] / 2 : 0;
+    const int n = bw_unknowns(system);
+    memset(form, 0, (size_t)(n * n) * sizeof *form);
+    for (const bw_modes *modes = system->modes; modes < system->modes + 2; modes++)
+        for (const bw_mode *mode = modes->mode; mode < modes->mode + modes->count; mode++) {
+            /* The amplitude again, unless the mode's input and output differ. */
+            double first[BW_MAX_UNKNOWNS_IN_TIME] = {0}, twin[BW_MAX_UNKNOWNS_IN_TIME] = {0};
+            bool alike = true;
+            for (int k = 0; k < modes->count; k++)
+                alike &= mode->in[k] == mode->out[k];
+            memcpy(first + modes->first, mode->dual, (size_t)modes->count * sizeof *first);
+            memcpy(twin + modes->first, alike ? mode->dual : mode->in,
+                   (size_t)modes->count * sizeof *twin);
+            for (int l = 1, k = mode->first_memory; l < mode->branches; l++, k++) {
+                first[k] = twin[k] = -mode->weight[l];
+                form[k * n + k] += mode->weight[l] / 2;
+            }
+            for (int i = 0; i < n; i++)
+                for (int j = 0; j < n && first[i] != 0; j++)
+                    form[i * n + j] += first[i] * twin[j] / (2 * mode->weight[0]);
+        }
 }
 
 void bw_source_strengths(const bw_system *system, const bw_source *source, double *strengths) {
     for (int i = 0; i < system->velocities; i++)
         strengths[i] =
             i < system->components ? source->force[bw_component_axis(system->medium.motion, i)] : 0;
-    for (int k = 0; k < system->stresses; k++) {
-        const int strain = system->strain_of[k];
-        strengths[system->velocities + k] = strain != BW_FLUID_STRAIN ? -source->moment[strain]
-                                            : system->medium.solid    ? 0
-                                                                      : -source->moment[0];
-    }
-}
-
-bool bw_carries_moment(const bw_material *material, bw_motion motion, const bw_source *source) {
-    bool isotropic = source->moment[3] == 0 && source->moment[4] == 0 && source->moment[5] == 0;
-    for (int i = 1; i < motion.dimension; i++)
-        isotropic &= source->moment[i] == source->moment[0];
-    return isotropic || material->kind != BW_ACOUSTIC;
+    for (int k = 0; k < system->stresses; k++)
+        strengths[system->velocities + k] =
+            -bw_source_moment(source, system->medium.solid, system->strain_of[k]);
 }

@@ -1,28 +1,76 @@
 #include "physics/waves.h"
 
-#include <math.h>
+#include "base/dense.h"
+#include "base/vector3.h"
+
 #include <string.h>
 
-enum { W = BW_FLUID_STRAIN, SHEAR = 3 };
+enum { W = BW_FLUID_STRAIN, SHEAR = 3, M = BW_FACE_MOTIONS };
+
+bw_face_matrix bw_invert_motions(const bw_face_matrix *matrix, int first, int end) {
+    double complex part[M][M];
+    bw_face_matrix inverse = {{{0}}};
+    const int n = end - first;
+    for (int k = 0; k < n * n; k++)
+        part[k / n][k % n] = matrix->m[first + k / n][first + k % n];
+    bw_invert_small(n, part);
+    for (int k = 0; k < n * n; k++)
+        inverse.m[first + k / n][first + k % n] = part[k / n][k % n];
+    return inverse;
+}
+
+void bw_face_constants(const bw_medium *medium, const double normal[3], bw_face_matrix *stiffness,
+                       bw_face_matrix *mass) {
+    const int w = bw_components(medium->motion);
+    double complex solid[3][3], lightness[3][3] = {{0}}, flow[3] = {0}, across = 0;
+    *stiffness = *mass = (bw_face_matrix){{{0}}};
+    bw_normal_stiffness(medium, (double complex[]){normal[0], normal[1], normal[2]}, solid);
+    for (int a = 0; a < w && a < 3; a++) {
+        memcpy(stiffness->m[a], solid[a], (size_t)w * sizeof **solid);
+        mass->m[a][a] = medium->density;
+    }
+    if (!medium->porous)
+        return;
+    /* The flow that a pressure gradient along the normal drives. */
+    for (int a = 0; a < 3; a++) {
+        const double complex inverse = 1 / medium->fluid_inertia[a];
+        const double share = bw_dot(medium->axes[a], normal);
+        across += inverse * (share * share);
+        for (int i = 0; i < 3; i++) {
+            flow[i] += inverse * (share * medium->axes[a][i]);
+            for (int j = 0; j < 3; j++)
+                lightness[i][j] += inverse * (medium->axes[a][i] * medium->axes[a][j]);
+        }
+    }
+    const double complex g = 1 / across, rho_f = medium->fluid_density;
+    stiffness->m[w][w] = medium->stiffness[W][W];
+    mass->m[w][w] = g;
+    for (int a = 0; a < w && a < 3; a++) {
+        for (int j = 0; j < w && j < 3; j++) {
+            stiffness->m[a][w] += normal[j] * medium->stiffness[bw_voigt(a, j)][W];
+            mass->m[a][j] -= rho_f * rho_f * (lightness[a][j] - flow[a] * flow[j] * g);
+        }
+        stiffness->m[w][a] = stiffness->m[a][w];
+        mass->m[w][a] = mass->m[a][w] = rho_f * flow[a] * g;
+    }
+}
 
 /* The slownesses r, with waves exp(s (t - r x)). The P waves solve det(A - r^2 E) = 0 for the mass
  * A and the stiffness E of (u.n, w.n). */
-static void slownesses(const bw_medium *medium, double complex r[BW_WAVE_KINDS]) {
+static void isotropic_slownesses(const bw_medium *medium, double complex r[BW_WAVE_KINDS]) {
     const double complex h = medium->stiffness[0][0], mu = medium->stiffness[SHEAR][SHEAR];
-    const double complex rho = medium->density;
+    const double complex rho = medium->density, g = medium->fluid_inertia[0];
     if (!medium->solid) {
-        r[BW_FAST_P] = csqrt(medium->fluid_inertia / medium->stiffness[W][W]);
-        r[BW_SHEAR] = r[BW_SLOW_P] = 0;
+        r[BW_FAST_P] = csqrt(g / medium->stiffness[W][W]);
         return;
     }
     if (!medium->porous) {
         r[BW_FAST_P] = csqrt(rho / h);
         r[BW_SHEAR] = csqrt(rho / mu);
-        r[BW_SLOW_P] = 0;
         return;
     }
     const double complex c = medium->stiffness[0][W], m = medium->stiffness[W][W];
-    const double complex rho_f = medium->fluid_density, g = medium->fluid_inertia;
+    const double complex rho_f = medium->fluid_density;
     const double complex stiffness = h * m - c * c, mass = rho * g - rho_f * rho_f;
     const double complex middle = (h * g + m * rho - 2 * c * rho_f) / 2;
     /* Each root comes without a subtraction: in tight rock they are twelve decades apart. */
@@ -32,24 +80,36 @@ static void slownesses(const bw_medium *medium, double complex r[BW_WAVE_KINDS])
     r[BW_SHEAR] = csqrt(mass / g / mu);
 }
 
-void bw_plane_waves(const bw_material *material, double frequency, bw_wave waves[BW_WAVE_KINDS]) {
-    const bw_medium medium =
-        bw_medium_at(material, (bw_motion){3, false}, 2 * M_PI * frequency * I);
-    double complex r[BW_WAVE_KINDS];
-    slownesses(&medium, r);
-    for (int kind = 0; kind < BW_WAVE_KINDS; kind++) {
-        const double complex square = r[kind] * r[kind];
-        waves[kind] = (bw_wave){0};
-        if (r[kind] != 0)
-            waves[kind] = (bw_wave){true, 1 / creal(r[kind]),
-                                    cimag(square) == 0 ? INFINITY : -creal(square) / cimag(square)};
+/* The eigenvalues of mass^-1 stiffness are the squared speeds. The slow P wave is the one, after
+ * the fastest, that squeezes the pores most. */
+static void general_slownesses(const bw_medium *medium, const double direction[3],
+                               double complex r[BW_WAVE_KINDS]) {
+    const int n = bw_end_of_motions(medium);
+    bw_face_matrix stiffness, mass;
+    double complex ratio[M][M] = {{0}}, squares[M], shapes[M][M];
+    bw_face_constants(medium, direction, &stiffness, &mass);
+    const bw_face_matrix lightness = bw_invert_motions(&mass, 0, n);
+    for (int k = 0; k < n * n * n; k++)
+        ratio[k / n / n][k % n] +=
+            lightness.m[k / n / n][k / n % n] * stiffness.m[k / n % n][k % n];
+    bw_eigen_small(n, ratio, squares, shapes);
+    static const bw_wave_kind order[] = {BW_FAST_P, BW_SLOW_P, BW_SHEAR, BW_SLOW_SHEAR};
+    for (int next = 0, taken = 0; next < M && taken != (1 << n) - 1; next++) {
+        const bw_wave_kind kind = order[next];
+        if (kind == BW_SLOW_P ? !medium->porous : kind == BW_FAST_P && medium->motion.anti_plane)
+            continue;
+        int best = 0;
+        double most = -1;
+        for (int k = 0; k < n; k++) {
+            const double claim = cabs(kind == BW_SLOW_P ? shapes[k][n - 1] : squares[k]);
+            if (!(taken >> k & 1) && claim > most) {
+                most = claim;
+                best = k;
+            }
+        }
+        taken |= 1 << best;
+        r[kind] = 1 / csqrt(squares[best]);
     }
-}
-
-const char *bw_wave_name(const bw_material *material, bw_wave_kind kind) {
-    if (kind == BW_FAST_P)
-        return material->kind == BW_POROELASTIC ? "fast P" : "P";
-    return kind == BW_SHEAR ? "S" : "slow P";
 }
 
 bool bw_motion_carries(bw_motion motion, bw_wave_kind kind) {
@@ -58,14 +118,93 @@ bool bw_motion_carries(bw_motion motion, bw_wave_kind kind) {
     return !motion.anti_plane;
 }
 
-void bw_impedance(const bw_medium *medium, const double normal[3],
-                  double complex impedance[BW_FACE_MOTIONS][BW_FACE_MOTIONS]) {
-    double complex r[BW_WAVE_KINDS];
-    slownesses(medium, r);
-    memset(impedance, 0, BW_FACE_MOTIONS * sizeof *impedance);
+void bw_waves_along(const bw_medium *medium, const double direction[3],
+                    bw_wave waves[BW_WAVE_KINDS]) {
+    double complex r[BW_WAVE_KINDS] = {0};
+    if (medium->isotropic)
+        isotropic_slownesses(medium, r);
+    else
+        general_slownesses(medium, direction, r);
+    for (int kind = 0; kind < BW_WAVE_KINDS; kind++) {
+        const double complex square = r[kind] * r[kind];
+        const bool lossless = fabs(cimag(square)) < 1e-15 * creal(square);
+        waves[kind] = (bw_wave){0};
+        if (r[kind] != 0 && bw_motion_carries(medium->motion, (bw_wave_kind)kind))
+            waves[kind] = (bw_wave){true, 1 / creal(r[kind]),
+                                    lossless ? INFINITY : -creal(square) / cimag(square)};
+    }
+}
 
-    /* For two P waves, E (E^-1 A)^(1/2) = (A + r1 r2 E) / (r1 + r2). It holds for one with r2 = 0.
-     */
+/* In 3D they are the lattice points on three faces of a cube, and in 2D on two sides of a square.
+ */
+int bw_direction(int dimension, int fineness, int number, double direction[3]) {
+    const int row = fineness + 1, each = (int)lround(pow(row, dimension - 1));
+    double point[3] = {0};
+    for (int k = 0, rest = number % each; k<dimension; k++, rest /= k> 1 ? row : 1)
+        point[(number / each + k) % dimension] =
+            k ? tan(M_PI / 2 * ((double)(rest % row) / fineness - 0.5)) : 1;
+    memset(direction, 0, 3 * sizeof *direction);
+    bw_add_scaled(direction, 1 / bw_length(point), point);
+    return dimension * each;
+}
+
+void bw_plane_waves(const bw_material *material, bw_motion motion, double frequency,
+                    bw_wave waves[BW_WAVE_KINDS]) {
+    const bw_medium medium = bw_medium_at(material, motion, 2 * M_PI * frequency * I);
+    for (int k = 0, count = 1; k < (medium.isotropic ? 1 : count); k++) {
+        double direction[3];
+        bw_wave along[BW_WAVE_KINDS];
+        count = bw_direction(motion.dimension, 8, k, direction);
+        bw_waves_along(&medium, direction, along);
+        for (int kind = 0; kind < BW_WAVE_KINDS; kind++)
+            if (!k || along[kind].speed < waves[kind].speed)
+                waves[kind] = along[kind];
+    }
+}
+
+const char *bw_wave_name(const bw_material *material, bw_motion motion, bw_wave_kind kind) {
+    if (kind == BW_FAST_P)
+        return material->kind == BW_POROELASTIC ? "fast P" : "P";
+    if (kind == BW_SHEAR)
+        return material->isotropic || motion.dimension < 3 ? "S" : "fast S";
+    return kind == BW_SLOW_P ? "slow P" : "slow S";
+}
+
+int bw_front_speeds(const bw_medium *medium, const double direction[3],
+                    double speeds[BW_FACE_MOTIONS]) {
+    const int first = bw_first_motion(medium), n = bw_end_of_motions(medium) - first;
+    bw_face_matrix stiffness, mass;
+    double e[M][M], a[M][M];
+    bw_face_constants(medium, direction, &stiffness, &mass);
+    for (int k = 0; k < n * n; k++) {
+        e[k / n][k % n] = creal(stiffness.m[first + k / n][first + k % n]);
+        a[k / n][k % n] = creal(mass.m[first + k / n][first + k % n]);
+    }
+    bw_eigen_pencil(n, e, a, speeds);
+    for (int k = 0; k < n; k++)
+        speeds[k] = sqrt(fmax(speeds[k], 0));
+    return n;
+}
+
+double bw_highest_speed(const bw_medium *medium) {
+    double highest = 0, direction[3], speeds[M];
+    if (medium->isotropic) {
+        double complex r[BW_WAVE_KINDS];
+        isotropic_slownesses(medium, r);
+        return 1 / creal(r[medium->motion.anti_plane ? BW_SHEAR : BW_FAST_P]);
+    }
+    for (int k = 0, count = 1; k < count; k++) {
+        count = bw_direction(medium->motion.dimension, 2, k, direction);
+        highest = fmax(highest, speeds[bw_front_speeds(medium, direction, speeds) - 1]);
+    }
+    return highest;
+}
+
+/* For two P waves, E (E^-1 A)^(1/2) = (A + r1 r2 E) / (r1 + r2). It holds for one with r2 = 0. */
+static bw_face_matrix isotropic_impedance(const bw_medium *medium, const double normal[3]) {
+    double complex r[BW_WAVE_KINDS] = {0};
+    bw_face_matrix z = {{{0}}};
+    isotropic_slownesses(medium, r);
     const double complex product = r[BW_FAST_P] * r[BW_SLOW_P];
     const double complex over_sum = 1 / (r[BW_FAST_P] + r[BW_SLOW_P]);
     const double complex along = (medium->density + product * medium->stiffness[0][0]) * over_sum;
@@ -75,13 +214,43 @@ void bw_impedance(const bw_medium *medium, const double normal[3],
         for (int b = 0; b < count; b++) {
             const double projection = normal[bw_component_axis(medium->motion, a)] *
                                       normal[bw_component_axis(medium->motion, b)];
-            impedance[a][b] = along * projection + across * ((a == b) - projection);
+            z.m[a][b] = along * projection + across * ((a == b) - projection);
         }
     if (!medium->porous)
-        return;
+        return z;
     for (int a = 0; a < count; a++)
-        impedance[a][count] = impedance[count][a] =
+        z.m[a][count] = z.m[count][a] =
             normal[a] * (medium->fluid_density + product * medium->stiffness[0][W]) * over_sum;
-    impedance[count][count] =
-        (medium->fluid_inertia + product * medium->stiffness[W][W]) * over_sum;
+    z.m[count][count] = (medium->fluid_inertia[0] + product * medium->stiffness[W][W]) * over_sum;
+    return z;
+}
+
+/* Z is the geometric mean of the mass and the stiffness, and so the common limit of their repeated
+ * arithmetic and harmonic means. Scaling both to one determinant hastens that. */
+bw_face_matrix bw_impedance(const bw_medium *medium, const double normal[3]) {
+    if (medium->isotropic)
+        return isotropic_impedance(medium, normal);
+    const int n = bw_end_of_motions(medium);
+    bw_face_matrix mean, other;
+    bw_face_constants(medium, normal, &other, &mean);
+    bw_invert_small(n, other.m); /* it stands for its inverse from here on */
+    double change = 1;
+    for (int round = 0; round < 60 && change > 1e-16; round++) {
+        bw_face_matrix mean_inverse = mean, other_inverse = other;
+        const double scale =
+            pow(bw_invert_small(n, mean_inverse.m) * bw_invert_small(n, other_inverse.m), -0.5 / n);
+        double size[M];
+        change = 0;
+        for (int i = 0; i < n; i++)
+            size[i] = scale / cabs(other_inverse.m[i][i]);
+        for (int i = 0; i < n; i++) {
+            for (int j = 0; j < n; j++) {
+                const double complex gap = scale * mean.m[i][j] - other_inverse.m[i][j] / scale;
+                change = fmax(change, creal(gap * conj(gap)) * size[i] * size[j]);
+                mean.m[i][j] = (scale * mean.m[i][j] + other_inverse.m[i][j] / scale) / 2;
+                other.m[i][j] = (scale * other.m[i][j] + mean_inverse.m[i][j] / scale) / 2;
+            }
+        }
+    }
+    return mean;
 }

@@ -38,7 +38,7 @@ void bw_mix_arrays(bw_builder *builder, int ins, const int *in, int outs, const 
     bw_instruction step = {.kind = BW_MIX, .outs = outs};
     int kept[BW_MAX_OPERANDS];
     for (int i = 0; i < ins; i++) {
-        bool used = false;
+        bool used = builder->family->varied;
         for (int o = 0; o < outs; o++)
             used |= coefficients[o][i] != 0;
         if (used && in[i] != BW_NONE && builder->written[in[i]]) {
@@ -56,6 +56,27 @@ void bw_mix_arrays(bw_builder *builder, int ins, const int *in, int outs, const 
     }
     step.coefficients = stored;
     append(builder, &step);
+}
+
+static int place_among(int *arrays, int *count, int array) {
+    int k = 0;
+    while (k < *count && arrays[k] != array)
+        k++;
+    *count += k == *count;
+    arrays[k] = array;
+    return k;
+}
+
+void bw_add_share(bw_mixture *mixture, int out, int in, double share) {
+    const int row = place_among(mixture->out, &mixture->outs, out);
+    if (in != BW_NONE)
+        mixture->coefficients[row][place_among(mixture->in, &mixture->ins, in)] += share;
+}
+
+void bw_mix_shares(bw_builder *builder, bw_mixture *mixture) {
+    if (mixture->outs)
+        bw_mix_arrays(builder, mixture->ins, mixture->in, mixture->outs, mixture->out,
+                      mixture->coefficients);
 }
 
 void bw_add_arrays(bw_builder *builder, int count, int target, int first, double factor,
@@ -77,6 +98,7 @@ void bw_inject_source(bw_builder *builder, int array, int variable, bool slope,
 typedef struct {
     int in, out, axis;
     double factor;
+    int only; /* the one direction of a box that it takes, or BW_NONE */
 } route;
 
 typedef struct {
@@ -85,7 +107,7 @@ typedef struct {
 } routes;
 
 static void add_route(routes *list, int in, int out, int axis, double factor) {
-    list->route[list->count++] = (route){in, out, axis, factor};
+    list->route[list->count++] = (route){in, out, axis, factor, axis};
 }
 
 static bool goes_with(route a, route b, bool by_output) {
@@ -146,7 +168,7 @@ static void apply_routes(bw_builder *builder, bw_operator_kind kind, const route
     routes left[BW_MAX_FACES] = {0};
     for (int d = 0; d < directions; d++)
         for (int k = 0; k < all->count; k++)
-            if (family->form != BW_BOX || all->route[k].axis == d || all->route[k].axis == BW_NONE)
+            if (family->form != BW_BOX || all->route[k].only == d || all->route[k].only == BW_NONE)
                 left[d].route[left[d].count++] = all->route[k];
     /* Taking the directions in turn reuses each array while it is in the first cache. */
     for (int round = 0; round < all->count; round++)
@@ -155,12 +177,27 @@ static void apply_routes(bw_builder *builder, bw_operator_kind kind, const route
                 apply_first_group(builder, kind, d, &left[d]);
 }
 
-void bw_add_force(bw_builder *builder, int stresses, int forces) {
+void bw_add_derivatives(bw_builder *builder, const int *from, const int *to) {
     const bw_system *system = &builder->family->system;
     routes list = {0};
-    for (const bw_term *term = system->terms; term < system->terms + system->term_count; term++)
-        add_route(&list, stresses + term->stress, forces + term->velocity, term->axis, 1);
+    for (int t = 0; t < system->term_count; t++)
+        add_route(&list, from[t], to[t], system->terms[t].axis, 1);
     apply_routes(builder, BW_DERIVATIVE, &list);
+}
+
+/* The arrays of each term's velocity and stress. */
+static void spread_over_terms(const bw_system *system, int velocities, int stresses,
+                              int arrays[2][BW_MAX_TERMS]) {
+    for (int t = 0; t < system->term_count; t++) {
+        arrays[BW_VELOCITIES][t] = velocities + system->terms[t].velocity;
+        arrays[BW_STRESSES][t] = stresses + system->terms[t].stress;
+    }
+}
+
+void bw_add_force(bw_builder *builder, int stresses, int forces) {
+    int arrays[2][BW_MAX_TERMS];
+    spread_over_terms(&builder->family->system, forces, stresses, arrays);
+    bw_add_derivatives(builder, arrays[BW_STRESSES], arrays[BW_VELOCITIES]);
 }
 
 /* Strain k, times factors[k], adds to the array targets[k]. */
@@ -172,16 +209,6 @@ static void route_strain(bw_builder *builder, int velocities, const int *targets
         add_route(&list, velocities + term->velocity, targets[term->stress], term->axis,
                   factors[term->stress]);
     apply_routes(builder, BW_DERIVATIVE, &list);
-}
-
-void bw_add_strain(bw_builder *builder, int velocities, int strains) {
-    int targets[BW_STRAINS];
-    double factors[BW_STRAINS];
-    for (int k = 0; k < BW_STRAINS; k++) {
-        targets[k] = strains + k;
-        factors[k] = 1;
-    }
-    route_strain(builder, velocities, targets, factors);
 }
 
 /* Lists the stresses that the stiffness couples to the given one. Returns 0 unless that is the
@@ -238,29 +265,33 @@ void bw_set_stress(bw_builder *builder, int velocities, bw_stress_terms terms, i
 
 /* A solid's velocity and a fluid's pressure go to the faces as they are; its stress and the fluid's
  * velocity go along the normal. The lift is the transpose. */
-static routes face_routes(const bw_family *family, int velocities, int stresses, int faces,
-                          bool lift) {
+static routes face_routes(const bw_family *family, const int *velocities, const int *stresses,
+                          int faces, bool lift) {
     const bw_system *system = &family->system;
     const bw_record_layout record = family->frame.record;
     routes list = {0};
-    for (const bw_term *term = system->terms; term < system->terms + system->term_count; term++) {
+    for (int k = 0; k < system->term_count; k++) {
+        const bw_term *term = &system->terms[k];
         const bool fluid = system->strain_of[term->stress] == BW_FLUID_STRAIN;
         const int a = faces + (fluid ? record.components : term->velocity),
                   t = a + record.width / 2;
-        const int velocity = velocities + term->velocity, stress = stresses + term->stress;
-        if (term->axis == 0 && lift)
-            add_route(&list, fluid ? a : t, fluid ? stress : velocity, BW_NONE, 1);
+        const int whole = (fluid ? stresses : velocities)[k],
+                  directed = (fluid ? velocities : stresses)[k];
+        if (lift && family->lifts_by_axis)
+            list.route[list.count++] = (route){fluid ? a : t, whole, BW_NONE, 1, term->axis};
+        else if (term->axis == 0 && lift)
+            add_route(&list, fluid ? a : t, whole, BW_NONE, 1);
         else if (term->axis == 0)
-            add_route(&list, fluid ? stress : velocity, fluid ? t : a, BW_NONE, 1);
+            add_route(&list, whole, fluid ? t : a, BW_NONE, 1);
         if (lift)
-            add_route(&list, fluid ? t : a, fluid ? velocity : stress, term->axis, 1);
+            add_route(&list, fluid ? t : a, directed, term->axis, 1);
         else
-            add_route(&list, fluid ? velocity : stress, fluid ? a : t, term->axis, 1);
+            add_route(&list, directed, fluid ? a : t, term->axis, 1);
     }
     return list;
 }
 
-void bw_send_traces(bw_builder *builder, int velocities, int stresses) {
+void bw_send_terms(bw_builder *builder, const int *velocities, const int *stresses) {
     bw_instruction step = {.kind = BW_SEND, .ins = builder->family->frame.record.width};
     const int faces = bw_new_arrays(builder, step.ins);
     const routes list = face_routes(builder->family, velocities, stresses, faces, false);
@@ -270,71 +301,59 @@ void bw_send_traces(bw_builder *builder, int velocities, int stresses) {
     append(builder, &step);
 }
 
-void bw_receive_fluxes(bw_builder *builder, int rates) {
+void bw_send_traces(bw_builder *builder, int velocities, int stresses) {
+    int arrays[2][BW_MAX_TERMS];
+    spread_over_terms(&builder->family->system, velocities, stresses, arrays);
+    bw_send_terms(builder, arrays[BW_VELOCITIES], arrays[BW_STRESSES]);
+}
+
+void bw_receive_fluxes(bw_builder *builder, int rates, bw_memory_update update) {
     const bw_family *family = builder->family;
-    bw_instruction step = {.kind = BW_FLUX, .outs = family->frame.record.width};
+    const int channels = bw_first_channel(family, 2);
+    bw_instruction step = {.kind = BW_FLUX, .outs = family->frame.record.width, .update = update};
     const int faces = bw_new_arrays(builder, step.outs);
-    bw_clear_arrays(builder, rates, bw_variables(&family->system));
+    int arrays[2][BW_MAX_TERMS];
+    bw_clear_arrays(builder, rates, channels);
     for (int i = 0; i < step.outs; i++)
         builder->written[step.out[i] = faces + i] = WHOLE;
     append(builder, &step);
-    const routes list = face_routes(family, rates, rates + family->system.velocities, faces, true);
+    for (int half = 0; half < 2; half++)
+        for (int t = 0; t < family->system.term_count; t++)
+            arrays[half][t] =
+                rates + bw_first_channel(family, half) + family->paths[half].channel_of[t];
+    const routes list =
+        face_routes(family, arrays[BW_VELOCITIES], arrays[BW_STRESSES], faces, true);
     apply_routes(builder, BW_LIFT, &list);
-    for (int k = 0; k < bw_variables(&family->system) && family->form == BW_CURVED; k++)
+    for (int k = 0; k < channels && family->form == BW_CURVED; k++)
         if (builder->written[rates + k])
             append(builder, &(bw_instruction){.kind = BW_SCALE,
                                               .out = {rates + k},
                                               .geometry = {bw_jacobian_entry(family)}});
 }
 
-/* For variables whose rate is `gain` times their forces or strains, less `loss` times themselves.
- */
-static void update_block(bw_builder *builder, bw_update update, int count, const int *variables,
-                         double gain[][BW_STRAINS], double loss[][BW_STRAINS]) {
-    const bool staged = update.increments != BW_NONE;
-    int in[3 * BW_STRAINS], out[2 * BW_STRAINS];
-    double rows[2 * BW_STRAINS][BW_MAX_OPERANDS] = {{0}};
-    for (int i = 0; i < count && i < BW_STRAINS; i++) {
-        out[i] = in[i] = variables[i];
-        in[count + i] = update.rates + variables[i];
-        out[count + i] = in[2 * count + i] = update.increments + variables[i];
-        double *increment = rows[count + i];
-        for (int j = 0; j < count; j++) {
-            increment[j] = update.drag && loss ? -update.step * loss[i][j] : 0;
-            increment[count + j] = update.step * gain[i][j];
+void bw_strike_leanly(bw_builder *builder, int rates, double step) {
+    const bw_system *system = &builder->family->system;
+    const int n = system->components, first = system->velocities;
+    for (int c = 0; c < n; c++) {
+        bw_mixture mixture = {0};
+        for (int i = 0; i < system->groups; i++) {
+            bw_add_share(&mixture, i * n + c, i * n + c, 1);
+            for (int j = 0; j < system->groups; j++)
+                bw_add_share(&mixture, i * n + c, rates + j * n + c,
+                             step * system->inverse_mass[i][j]);
         }
-        if (staged)
-            increment[2 * count + i] = update.keep;
-        for (int j = 0; j < BW_MAX_OPERANDS; j++)
-            rows[i][j] = (i == j) + (staged ? update.advance : 1) * increment[j];
+        bw_mix_shares(builder, &mixture);
     }
-    bw_mix_arrays(builder, (2 + staged) * count, in, (1 + staged) * count, out, rows);
-}
-
-void bw_update_velocities(bw_builder *builder, bw_update update) {
-    const bw_system *system = &builder->family->system;
-    double gain[2][BW_STRAINS], loss[2][BW_STRAINS];
-    for (int k = 0; k < 4; k++) {
-        gain[k / 2][k % 2] = system->inverse_mass[k / 2][k % 2];
-        loss[k / 2][k % 2] = system->relaxation * system->relaxing[k / 2][k % 2];
-    }
-    for (int c = 0; c < system->components; c++)
-        update_block(builder, update, system->groups, (int[]){c, system->components + c}, gain,
-                     loss);
-}
-
-void bw_update_stresses(bw_builder *builder, bw_update update) {
-    const bw_system *system = &builder->family->system;
     for (int k = 0; k < system->stresses; k++) {
-        int members[BW_STRAINS], variables[BW_STRAINS];
-        double gain[BW_STRAINS][BW_STRAINS];
+        int members[BW_STRAINS];
         const int count = coupled_stresses(system, k, members);
+        bw_mixture mixture = {0};
         for (int i = 0; i < count; i++) {
-            variables[i] = system->velocities + members[i];
+            bw_add_share(&mixture, first + members[i], first + members[i], 1);
             for (int j = 0; j < count; j++)
-                gain[i][j] = system->stiffness[members[i]][members[j]];
+                bw_add_share(&mixture, first + members[i], rates + first + members[j],
+                             step * system->stiffness[members[i]][members[j]]);
         }
-        if (count)
-            update_block(builder, update, count, variables, gain, NULL);
+        bw_mix_shares(builder, &mixture);
     }
 }

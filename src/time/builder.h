@@ -4,7 +4,7 @@
 
 #include "time/family.h"
 
-enum { BW_MAX_SLOTS = 160 };
+enum { BW_MAX_SLOTS = 1024 };
 
 /* A failure is left in the context. An array that nothing has written counts as zero. */
 typedef struct {
@@ -26,13 +26,23 @@ void bw_clear_arrays(bw_builder *builder, int first, int count);
 void bw_mix_arrays(bw_builder *builder, int ins, const int *in, int outs, const int *out,
                    double coefficients[][BW_MAX_OPERANDS]);
 
+/* The same, gathered a share at a time. Start from {0}. In a varied family, which shares are added
+ * must not depend on their size. */
+typedef struct {
+    int ins, outs, in[BW_MAX_OPERANDS], out[BW_MAX_OPERANDS];
+    double coefficients[BW_MAX_OPERANDS][BW_MAX_OPERANDS];
+} bw_mixture;
+
+void bw_add_share(bw_mixture *mixture, int out, int in, double share);
+void bw_mix_shares(bw_builder *builder, bw_mixture *mixture);
+
 /* `weights` has an entry for each term in time. */
 void bw_inject_source(bw_builder *builder, int array, int variable, bool slope,
                       const double *weights, int terms);
 
-/* These add to their last argument. */
+/* These add to their last argument. The first has an array on each side for each term. */
+void bw_add_derivatives(bw_builder *builder, const int *from, const int *to);
 void bw_add_force(bw_builder *builder, int stresses, int forces);
-void bw_add_strain(bw_builder *builder, int velocities, int strains);
 
 /* stresses = base + factor stiffness (strain(velocities) + share strains). `base` and `strains` may
  * be BW_NONE. If the base is the result itself, `work` names spare arrays for as many stresses. */
@@ -43,24 +53,18 @@ typedef struct {
 
 void bw_set_stress(bw_builder *builder, int velocities, bw_stress_terms terms, int stresses);
 
+/* The second has arrays for each term. */
 void bw_send_traces(bw_builder *builder, int velocities, int stresses);
+void bw_send_terms(bw_builder *builder, const int *velocities, const int *stresses);
 
-/* Sets forces and then strains, from `rates` on, to what the faces add. */
-void bw_receive_fluxes(bw_builder *builder, int rates);
+/* Sets the channels of both halves, from `rates` on, to what the faces add. */
+void bw_receive_fluxes(bw_builder *builder, int rates, bw_memory_update update);
 
 /* target = first + factor second, for `count` arrays each. */
 void bw_add_arrays(bw_builder *builder, int count, int target, int first, double factor,
                    int second);
 
-/* increment = keep increment + step rate; state += advance increment. The rate is that of the
- * forces and strains from `rates` on. With no increments (BW_NONE), the state gains step rate. */
-typedef struct {
-    int rates, increments;
-    double keep, step, advance;
-    bool drag;
-} bw_update;
-
-void bw_update_velocities(bw_builder *builder, bw_update update);
-void bw_update_stresses(bw_builder *builder, bw_update update);
+/* A lean family's variables gain the step times what those forces and strains make their rates. */
+void bw_strike_leanly(bw_builder *builder, int rates, double step);
 
 #endif

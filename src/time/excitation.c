@@ -8,7 +8,8 @@
 
 /* A size of one of the system's variables, as a velocity. */
 static double as_velocity(const bw_system *system, int variable, double size) {
-    return fabs(size) / (variable < system->velocities ? 1 : system->mass[0][0] * system->speed);
+    return fabs(size) /
+           (variable < system->velocities ? 1 : sqrt(system->mass[0][0] * system->stiffness[0][0]));
 }
 
 static double unit_of(const bw_grid *grid, const bw_system *system, int variable) {
@@ -35,10 +36,9 @@ static bw_status source_velocity(const bw_grid *grid, int number, double *veloci
     const bw_model *model = grid->model;
     const bw_location *at = &model->location[number];
     const bw_source *source = &model->input->sources[number].source;
-    const bw_system system =
-        bw_system_of(&model->input->materials[at->material].material, model->input->motion);
+    const bw_system system = bw_variant_system(&grid->media, model->variant[at->cell], BW_SI);
     const bw_reference *r = &bw_family_of(grid, at->cell)->operators->reference;
-    const double crossing = at->cell_size / system.speed / system.mass[0][0];
+    const double crossing = at->cell_size / sqrt(system.mass[0][0] * system.stiffness[0][0]);
     double *delta, peak = 0, strengths[BW_MAX_VARIABLES];
     BW_TRY(spread_point(grid, at, &delta));
     for (int k = 0; k < r->size; k++) /* its value at the point itself */
@@ -54,14 +54,14 @@ static bw_status source_velocity(const bw_grid *grid, int number, double *veloci
     return BW_OK;
 }
 
-static double initial_velocity(const bw_model *model, const bw_case_initial *entry) {
+static double initial_velocity(const bw_grid *grid, const bw_case_initial *entry) {
+    const bw_model *model = grid->model;
     double largest = 0;
     double complex amplitudes[BW_MAX_VARIABLES];
     for (int m = 0; m < model->input->material_count; m++) {
         if (!bw_initial_applies(model, entry, m))
             continue;
-        const bw_system system =
-            bw_system_of(&model->input->materials[m].material, model->input->motion);
+        const bw_system system = bw_variant_system(&grid->media, m, BW_SI);
         bw_initial_amplitudes(&system, &entry->initial, amplitudes);
         for (int v = 0; v < bw_variables(&system); v++)
             largest = fmax(largest, as_velocity(&system, v, cabs(amplitudes[v])));
@@ -78,7 +78,7 @@ static bw_status choose_velocity_unit(bw_grid *grid) {
             BW_TRY(source_velocity(grid, k, &total));
     total = bw_sum_of(model->team, total);
     for (int k = 0; k < model->input->initial_count; k++)
-        total += initial_velocity(model, &model->input->initial[k]);
+        total += initial_velocity(grid, &model->input->initial[k]);
     grid->units.velocity = total > 0 ? total : 1;
     return BW_OK;
 }
@@ -148,16 +148,19 @@ static bw_status add_initial(bw_grid *grid, const bw_family *family, const bw_ca
                              double *largest) {
     const bw_model *model = grid->model;
     const bw_reference *r = &family->operators->reference;
-    const bw_system system =
-        bw_system_of(&model->input->materials[family->material].material, model->input->motion);
+    bw_system system = {0};
+    bw_index variant = BW_NONE;
     double complex amplitudes[BW_MAX_VARIABLES];
     double *projection, parts[2][BW_MAX_BASIS];
     BW_NEW(model->team->context, projection, r->size * r->point_count);
     bw_projection_matrix(r, projection);
-    bw_initial_amplitudes(&system, &entry->initial, amplitudes);
     for (bw_index cell = 0; cell < model->mesh.cell_count; cell++) {
         if (bw_family_of(grid, cell) != family)
             continue;
+        if (model->variant[cell] != variant) {
+            system = bw_variant_system(&grid->media, variant = model->variant[cell], BW_SI);
+            bw_initial_amplitudes(&system, &entry->initial, amplitudes);
+        }
         project_profile(&model->mesh, cell, r, projection, &entry->initial, parts);
         for (int k = 0; k < r->size; k++)
             *largest = fmax(*largest, fabs(parts[0][k]) + fabs(parts[1][k]));

@@ -43,16 +43,6 @@ static bw_phrase objection(const bw_model *model) {
         model->mesh.whole.cells_of_shape[BW_HEXAHEDRON] && !*reason.text)
         bw_append(&reason, "%s: the mesh has both tetrahedra and hexahedra; use one shape",
                   bw_node_place(input->mesh.node).text);
-    for (int m = 0; m < input->material_count && !*reason.text; m++) {
-        const bw_named_material *named = &input->materials[m];
-        const bool jkd = named->material.drag == BW_JKD && named->material.resistivity > 0;
-        const bw_node *node = bw_optional(named->node, jkd ? "drag" : "attenuation");
-        if (node && model->material_cells[m] > 0)
-            bw_append(
-                &reason,
-                "%s: this release has %s in the frequency domain only; remove it, or solve there",
-                bw_node_place(node).text, jkd ? "JKD drag" : "attenuation");
-    }
     return reason;
 }
 
@@ -71,15 +61,15 @@ static bool absorbs(const bw_model *model) {
     for (bw_index c = 0; c < mesh->cell_count; c++)
         for (int f = 0; f < bw_shape_of(mesh, c)->faces; f++)
             any |= bw_sides(mesh, c)[f].neighbour == BW_NO_CELL &&
-                   model->boundary[bw_side_index(mesh, c, f)] == BW_ABSORBING;
+                   bw_joint_at(model, c, f)->boundary == BW_ABSORBING;
     return bw_max_of(model->team, any) > 0;
 }
 
-static bw_status choose_step(solver *s, const bw_time_scheme *scheme) {
+static bw_status choose_step(solver *s, const bw_media *media, const bw_time_scheme *scheme) {
     const bw_case *input = s->model->input;
     const bw_solver_choice *choice = &input->solver;
     bw_context *context = s->model->team->context;
-    BW_TRY(bw_find_step_limit(s->model, scheme, &s->limit));
+    BW_TRY(bw_find_step_limit(media, scheme, &s->limit));
     /* A short record still gets enough readings for its samples' polynomials. */
     s->step = fmin(choice->time_step ? choice->time_step : s->limit.stable,
                    input->record.duration / BW_WINDOW);
@@ -89,7 +79,8 @@ static bw_status choose_step(solver *s, const bw_time_scheme *scheme) {
                 bw_node_place(bw_optional(choice->node, "time_step")).text, s->limit.stable);
     if (s->limit.for_waves > 1.2 * s->limit.stable)
         bw_warn(context,
-                "the drag makes the step of %s %.3g times shorter than the waves need; scheme: "
+                "drag, a stiff fracture or other relaxation makes the step of %s %.3g times "
+                "shorter than the waves need; scheme: "
                 "ader would not shorten it",
                 scheme->title, s->limit.for_waves / s->limit.stable);
     if (input->record.duration / s->step > MOST_STEPS)
@@ -123,15 +114,15 @@ static bw_status plan(const bw_model *model, bw_plan *result) {
     solver *s;
     BW_NEW(model->team->context, s, 1);
     s->model = model;
-    BW_TRY(choose_step(s, schemes[choice->scheme]));
-    bw_units units = {s->step, s->limit.speed, 0, 1};
-    for (int m = 0; m < input->material_count; m++)
-        if (model->material_cells[m] > 0)
-            units.density = fmax(units.density, input->materials[m].material.density);
-    BW_TRY(bw_grid_plan(model, schemes[choice->scheme], units, &s->grid));
+    bw_media media;
+    BW_TRY(bw_prepare_media(model, &media));
+    BW_TRY(choose_step(s, &media, schemes[choice->scheme]));
+    const bw_units units = {s->step, s->limit.speed, s->limit.density, 1};
+    BW_TRY(bw_grid_plan(&media, schemes[choice->scheme], units, &s->grid));
     *result = (bw_plan){.state = s,
                         .points_per_cell = choice->degree + 1,
                         .points_wanted = points_wanted[choice->degree - 1],
+                        .layer_points_wanted = 16,
                         .subdivisions = choice->degree,
                         .clearance = input->motion.dimension > 1 ? 3.5 : 1};
     result->bytes = bw_grid_bytes(&s->grid) + bw_snapshot_work_bytes(model, choice->degree) +
@@ -250,10 +241,15 @@ static void report(const void *state, bw_json *json) {
     bw_json_number(json, "time_step", s->step);
     bw_json_number(json, "stable_time_step", s->limit.stable);
     bw_json_number(json, "steps", (double)(s->taken ? s->taken : s->planned));
+    bw_report_fits(&s->grid.media, json);
     if (s->taken) {
         bw_json_number(json, "step_seconds", s->seconds);
         bw_json_number(json, "operations_per_step", s->operations);
     }
 }
 
-const bw_solver bw_galerkin_solver = {"time", objection, plan, solve, report};
+static void describe(const void *state) {
+    bw_describe_fits(&((const solver *)state)->grid.media);
+}
+
+const bw_solver bw_galerkin_solver = {"time", objection, plan, solve, report, describe};

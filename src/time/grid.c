@@ -5,75 +5,11 @@
 #include "mesh/search.h"
 
 static bw_record_layout record_layout(const bw_model *model) {
-    const bw_case *input = model->input;
-    bw_record_layout layout = {.in_plane = !input->motion.anti_plane};
-    for (int m = 0; m < input->material_count; m++) {
-        const bw_material *material = &input->materials[m].material;
-        if (model->material_cells[m] > 0 && material->kind != BW_ACOUSTIC)
-            layout.components = bw_components(input->motion);
-        layout.pores |= model->material_cells[m] > 0 && bw_is_porous(material, input->motion);
-    }
-    for (layout.width = 2; layout.width < 2 * (layout.components + layout.pores);)
+    const bw_motions_in_use used = bw_motions_of(model);
+    bw_record_layout layout = {2, used.components, used.pores, !model->input->motion.anti_plane};
+    while (layout.width < 2 * (layout.components + layout.pores))
         layout.width *= 2;
     return layout;
-}
-
-bw_system bw_scaled_system(const bw_grid *grid, int material) {
-    const bw_case *input = grid->model->input;
-    const bw_material scaled =
-        bw_rescaled_material(&input->materials[material].material, grid->units.density,
-                             grid->units.speed, grid->units.time);
-    return bw_system_of(&scaled, input->motion);
-}
-
-static bw_family new_family(const bw_grid *grid, int material, bw_shape shape, bw_cell_form form,
-                            bool near_source) {
-    const bw_case *input = grid->model->input;
-    const bw_reference *r = &grid->operators[shape]->reference;
-    bw_family family = {.material = material,
-                        .form = form,
-                        .near_source = near_source,
-                        .operators = grid->operators[shape],
-                        .system = bw_scaled_system(grid, material)};
-    family.evolved = bw_variables(&family.system) +
-                     (input->record.pictured[BW_DISPLACEMENT] ? family.system.components : 0);
-    /* Arrays a multiple of 4 KiB apart would compete for the same few lines of the cache. */
-    const int points = r->faces * r->face_size;
-    family.frame =
-        (bw_frame){.size = r->size,
-                   .faces = r->faces,
-                   .face_size = r->face_size,
-                   .stored = family.evolved * (1 + (grid->scheme->keeps_increments || near_source)),
-                   .stride = r->size + (r->size % 32 == 0),
-                   .scratch_stride = (r->size > points ? r->size : points) | 1,
-                   .record = grid->record};
-    bw_normal_layout *normals = &family.frame.normals;
-    normals->point_step = form == BW_CURVED;
-    normals->component_step = bw_normal_entry(&family, 0, 0) - bw_normal_entry(&family, 0, -1);
-    for (int f = 0; f < r->faces; f++) {
-        normals->first[f] = bw_normal_entry(&family, r->tensor ? f / 2 : f, -1) +
-                            normals->point_step * f * r->face_size;
-        normals->sign[f] = r->tensor && f % 2 == 0 ? -1 : 1;
-    }
-    return family;
-}
-
-static bw_status find_family(bw_grid *grid, bw_catalogue *known, bw_index cell, bw_index *family) {
-    const bw_model *model = grid->model;
-    const bw_shape shape = model->mesh.cell[cell].shape;
-    /* The plain kernel takes no shortcuts, so that it tests them. */
-    const bool in_full = model->input->solver.plain_kernel && bw_is_tensor_shape(shape);
-    const bw_cell_form form = in_full ? BW_CURVED : bw_form_of(&model->mesh, cell);
-    BW_TRY(bw_catalogue_add(
-        model->team->context, known,
-        (int32_t[]){model->material[cell], (int32_t)shape, (int32_t)form, grid->near_source[cell]},
-        family));
-    if (*family == grid->family_count) {
-        BW_GROW(model->team->context, grid->families, grid->family_count);
-        grid->families[grid->family_count++] =
-            new_family(grid, model->material[cell], shape, form, grid->near_source[cell]);
-    }
-    return BW_OK;
 }
 
 static bw_status open_batch(bw_grid *grid, bw_index family) {
@@ -95,12 +31,12 @@ static bw_status open_batch(bw_grid *grid, bw_index family) {
 static bw_status form_batches(bw_grid *grid) {
     bw_context *context = grid->model->team->context;
     const bw_mesh *mesh = &grid->model->mesh;
-    bw_catalogue known = {.key_size = 4 * sizeof(int32_t)};
+    bw_catalogue known = {0};
     bw_index *curve, *next_place = NULL;
     BW_NEW(context, grid->place_of, mesh->cell_count);
     BW_TRY(bw_order_along_curve(context, mesh, &curve));
     for (bw_index k = 0, family; k < mesh->cell_count; k++) {
-        BW_TRY(find_family(grid, &known, curve[k], &family));
+        BW_TRY(bw_find_family(grid, &known, curve[k], &family));
         BW_GROW(context, next_place, family);
         if (next_place[family] % grid->kernel->lanes == 0) {
             next_place[family] = grid->batch_count * grid->kernel->lanes;
@@ -155,12 +91,14 @@ static bw_status find_cells_near_sources(bw_grid *grid) {
     return BW_OK;
 }
 
-bw_status bw_grid_plan(const bw_model *model, const bw_time_scheme *scheme, bw_units units,
+bw_status bw_grid_plan(const bw_media *media, const bw_time_scheme *scheme, bw_units units,
                        bw_grid *grid) {
+    const bw_model *model = media->model;
     bw_context *context = model->team->context;
     const bw_mesh *mesh = &model->mesh;
     const bw_solver_choice *choice = &model->input->solver;
     *grid = (bw_grid){.model = model,
+                      .media = *media,
                       .kernel = choice->precision == BW_SINGLE ? &bw_time_kernel_single
                                                                : &bw_time_kernel_double,
                       .scheme = scheme,
@@ -177,6 +115,8 @@ bw_status bw_grid_plan(const bw_model *model, const bw_time_scheme *scheme, bw_u
     BW_TRY(find_cells_near_sources(grid));
     BW_TRY(form_batches(grid));
     BW_TRY(bw_order_tasks(grid));
+    BW_TRY(bw_number_flux_tables(grid));
+    BW_TRY(bw_estimate_matrices(grid));
     size_t cut_faces = 0;
     for (size_t side = 0; side < bw_side_index(mesh, mesh->cell_count, 0); side++)
         cut_faces += mesh->side[side].neighbour >= mesh->cell_count;
@@ -193,9 +133,10 @@ bw_status bw_grid_plan(const bw_model *model, const bw_time_scheme *scheme, bw_u
 double bw_grid_bytes(const bw_grid *grid) {
     const size_t links =
         bw_side_index(&grid->model->mesh, grid->batch_count * grid->kernel->lanes, 0);
-    return (double)((grid->state_size + grid->geometry_size + grid->records_size) *
-                        bw_vector_size(grid) +
-                    links * sizeof(bw_link));
+    return grid->matrix_bytes + (double)((grid->state_size + grid->geometry_size +
+                                          grid->records_size + grid->tables_size) *
+                                             bw_vector_size(grid) +
+                                         links * sizeof(bw_link));
 }
 
 bw_status bw_grid_create(bw_grid *grid) {
@@ -203,6 +144,8 @@ bw_status bw_grid_create(bw_grid *grid) {
     BW_NEW(context, grid->state, grid->state_size * bw_vector_size(grid));
     BW_NEW(context, grid->geometry, grid->geometry_size * bw_vector_size(grid));
     BW_NEW(context, grid->records, grid->records_size * bw_vector_size(grid));
+    BW_NEW(context, grid->flux_tables, grid->tables_size * bw_vector_size(grid));
+    bw_fill_flux_tables(grid, false, 0);
     for (bw_index batch = 0; batch < grid->batch_count; batch++)
         bw_fill_geometry(grid, batch);
     return bw_link_batches(grid);
@@ -216,12 +159,21 @@ static size_t first_real(const bw_grid *grid, bw_index cell, int array) {
            place % lanes;
 }
 
+static void read_entries(const bw_grid *grid, size_t first, int from, int count, double *values) {
+    for (int k = 0; k < count; k++)
+        values[k] = bw_get_real(grid->kernel, grid->state,
+                                first + (size_t)(from + k) * (size_t)grid->kernel->lanes);
+}
+
 void bw_read_array(const bw_grid *grid, bw_index cell, int array, double *coefficients) {
-    const size_t first = first_real(grid, cell, array),
-                 size = (size_t)bw_family_of(grid, cell)->frame.size;
-    for (size_t k = 0; k < size; k++)
-        coefficients[k] =
-            bw_get_real(grid->kernel, grid->state, first + k * (size_t)grid->kernel->lanes);
+    read_entries(grid, first_real(grid, cell, array), 0, bw_family_of(grid, cell)->frame.size,
+                 coefficients);
+}
+
+void bw_read_face_memory(const bw_grid *grid, bw_index cell, int number, int face, double *values) {
+    const int array = bw_family_of(grid, cell)->frame.first_face_memory + number;
+    read_entries(grid, first_real(grid, cell, array), face * grid->face_size, grid->face_size,
+                 values);
 }
 
 void bw_add_to_array(bw_grid *grid, bw_index cell, int array, double factor,

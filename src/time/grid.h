@@ -2,20 +2,17 @@
 #ifndef BW_TIME_GRID_H
 #define BW_TIME_GRID_H
 
-#include "base/catalogue.h"
-#include "model/model.h"
 #include "parallel/halo.h"
+#include "time/media.h"
 #include "time/scheme.h"
 
-/* The solver's units, which keep every number near 1 whatever the model's size and the sources'
- * strength. Stress is in density x speed x velocity, and length in speed x time. */
+/* The coefficients of a face of a batch, which like faces share. */
 typedef struct {
-    double time, speed, density, velocity;
-} bw_units;
-
-static inline double bw_stress_unit(bw_units units) {
-    return units.density * units.speed * units.velocity;
-}
+    bw_index batch; /* the first to have it */
+    int face;
+    bool compact, full; /* which parts it has */
+    size_t first;       /* vector */
+} bw_flux_table;
 
 typedef struct {
     bw_index family;
@@ -25,6 +22,8 @@ typedef struct {
     bw_index flux[BW_MAX_FACES]; /* its table of coefficients */
     bw_index shelf; /* of its records, which another batch takes once they have been read */
     bw_index first_injection, injection_count;
+    const void *matrices; /* of a varied family, and where each of them is */
+    const bw_matrix_place *places;
 } bw_batch;
 
 /* A stage does the rim's first halves, sends, and does the interior while the messages travel. Each
@@ -36,6 +35,7 @@ typedef struct {
 
 typedef struct {
     const bw_model *model;
+    bw_media media;
     const bw_time_kernel *kernel;
     const bw_time_scheme *scheme;
     bw_units units;
@@ -51,7 +51,10 @@ typedef struct {
     bw_index *cell_at;  /* by batch and lane; BW_NO_CELL in an idle lane */
     bw_index *place_of; /* by cell: batch lanes + lane */
     bool *near_source;  /* by cell, ghosts too */
-    size_t state_size, geometry_size, records_size; /* vectors */
+    bw_index table_count;
+    bw_flux_table *tables;
+    size_t state_size, geometry_size, records_size, tables_size; /* vectors */
+    double matrix_bytes;                                         /* expected */
 
     char *state, *geometry, *records, *flux_tables;
     bw_link *links;      /* by batch, face and lane */
@@ -61,7 +64,7 @@ typedef struct {
 
 /* Collective. Sorts the cells, and allocates nothing large. The velocity's unit need not be set
  * yet. */
-bw_status bw_grid_plan(const bw_model *model, const bw_time_scheme *scheme, bw_units units,
+bw_status bw_grid_plan(const bw_media *media, const bw_time_scheme *scheme, bw_units units,
                        bw_grid *grid);
 double bw_grid_bytes(const bw_grid *grid);
 
@@ -69,11 +72,19 @@ double bw_grid_bytes(const bw_grid *grid);
 bw_status bw_grid_create(bw_grid *grid);
 
 /* The parts of that. */
-bw_system bw_scaled_system(const bw_grid *grid, int material);
+bw_status bw_find_family(bw_grid *grid, bw_catalogue *known, bw_index cell, bw_index *family);
+bw_status bw_number_flux_tables(bw_grid *grid);
+bw_status bw_estimate_matrices(bw_grid *grid);
 bw_status bw_order_tasks(bw_grid *grid);
 bw_cell_form bw_form_of(const bw_mesh *mesh, bw_index cell);
 void bw_fill_geometry(const bw_grid *grid, bw_index batch);
 bw_status bw_link_batches(bw_grid *grid);
+
+/* Fill the tables without memory, or else those with it, for a step in the solver's units. */
+void bw_fill_flux_tables(const bw_grid *grid, bool with_memory, double step);
+
+/* Writes every family's programs for that step, and the varied batches' matrices. */
+bw_status bw_write_programs(bw_grid *grid, double step);
 
 static inline size_t bw_vector_size(const bw_grid *grid) {
     return (size_t)grid->kernel->lanes * grid->kernel->real_size;
@@ -81,6 +92,14 @@ static inline size_t bw_vector_size(const bw_grid *grid) {
 
 static inline const bw_family *bw_family_of(const bw_grid *grid, bw_index cell) {
     return &grid->families[grid->batches[grid->place_of[cell] / grid->kernel->lanes].family];
+}
+
+/* The family's own, or in a gridded material one that is made in `room`. */
+static inline const bw_system *bw_system_in(const bw_grid *grid, bw_index cell, bw_system *room) {
+    if (!bw_gridded_values(grid->model, cell))
+        return &bw_family_of(grid, cell)->system;
+    *room = bw_variant_system(&grid->media, grid->model->variant[cell], grid->units);
+    return room;
 }
 
 /* The first record of a face on a shelf. Ghosts' faces follow the shelves, as if on more of them.
@@ -97,6 +116,7 @@ static inline bw_index bw_record_of(const bw_grid *grid, bw_index place, int fac
 
 /* The coefficients of one of a cell's arrays, in the solver's units. */
 void bw_read_array(const bw_grid *grid, bw_index cell, int array, double *coefficients);
+void bw_read_face_memory(const bw_grid *grid, bw_index cell, int number, int face, double *values);
 void bw_add_to_array(bw_grid *grid, bw_index cell, int array, double factor,
                      const double *coefficients);
 

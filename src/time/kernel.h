@@ -6,6 +6,7 @@
 #define BW_TIME_KERNEL_H
 
 #include "element/reference.h"
+#include "physics/riemann.h"
 #include "physics/system.h"
 
 enum {
@@ -16,7 +17,7 @@ enum {
     BW_MAX_LANES = 16,
     BW_MAX_RECORD = 8,
     BW_EXTENTS_AHEAD = 4,
-    BW_FLUX_COEFFICIENTS = 40 /* a bw_riemann */
+    BW_FLUX_COEFFICIENTS = 40 /* 4 by 8 along the normal, then 2 by 4 across it */
 };
 
 /* A matrix between two arrays. On a tensor cell it is a small one, applied along every line of one
@@ -45,6 +46,13 @@ typedef enum {
     BW_FLUX    /* from both sides' records to the outputs: the Riemann state less the own one */
 } bw_instruction_kind;
 
+/* For the faces' memory: increment = keep increment + step rate; memory += advance increment. The
+ * increments are stored, after the memory, only if `staged`. */
+typedef struct {
+    bool staged;
+    double keep, step, advance;
+} bw_memory_update;
+
 /* Arrays are named by slot: first the batch's own, then the scratch ones. BW_NONE is all zeros. */
 typedef struct {
     bw_instruction_kind kind;
@@ -60,8 +68,12 @@ typedef struct {
             int geometry[3];
             double factor[3];
         };
-        /* BW_MIX: [outs][ins], in the kernel's precision. */
-        const void *coefficients;
+        /* BW_MIX: [outs][ins], in the kernel's precision, unless the batch has its own. */
+        struct {
+            const void *coefficients;
+            int number; /* among the family's */
+        };
+        bw_memory_update update; /* BW_FLUX */
         /* BW_INJECT: a source's strength on this variable, times these weights on the terms in time
          * of its wavelet or else of its slope. */
         struct {
@@ -87,6 +99,7 @@ typedef struct {
 typedef struct {
     int size, faces, face_size;
     int stored, stride, scratch_stride; /* arrays of the batch's own, and entries between arrays */
+    int face_memory, first_face_memory; /* arrays over the face points */
     bw_record_layout record;
     bw_normal_layout normals;
 } bw_frame;
@@ -113,6 +126,20 @@ typedef struct {
     const char *first, *end;
 } bw_extent;
 
+/* Where a batch has the coefficients of a BW_MIX, in reals; and whether each is a vector. */
+typedef struct {
+    uint32_t first : 31, by_lane : 1;
+} bw_matrix_place;
+
+/* The rows and columns of a bw_riemann that the records and the faces' memory have. */
+static inline int bw_full_rows(const bw_frame *frame) {
+    return 2 * (frame->record.components + frame->record.pores) + frame->face_memory;
+}
+
+static inline int bw_full_columns(const bw_frame *frame) {
+    return 2 * bw_full_rows(frame) - frame->face_memory;
+}
+
 typedef struct {
     void *state, *scratch;
     const void *geometry;
@@ -120,7 +147,11 @@ typedef struct {
     const void *records;  /* of all batches */
     const bw_link *links; /* by face and lane */
     const uint8_t (*orders)[BW_MAX_FACE_SIZE];
-    const void *flux[BW_MAX_FACES]; /* BW_FLUX_COEFFICIENTS vectors each */
+    /* The flux is the sum of these, either of which may be NULL. The first has BW_FLUX_COEFFICIENTS
+     * vectors, which serve isotropic media along any normal, and the second a full matrix. */
+    const void *flux[BW_MAX_FACES], *full_flux[BW_MAX_FACES];
+    const void *matrices;          /* NULL, unless the batch has coefficients of its own */
+    const bw_matrix_place *places; /* of those, by number */
     const bw_injection *injections;
     int injection_count;
     /* What the next batches will need from memory, to be fetched during this one's arithmetic. */

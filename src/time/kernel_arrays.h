@@ -11,6 +11,15 @@ BW_INLINE bw_vector *array_at(const bw_frame *frame, const bw_batch_work *work, 
                : (bw_vector *)work->scratch + (slot - frame->stored) * frame->scratch_stride;
 }
 
+BW_INLINE const bw_real *coefficients_of(const bw_instruction *step, const bw_batch_work *work) {
+    return work->matrices ? (const bw_real *)work->matrices + work->places[step->number].first
+                          : step->coefficients;
+}
+
+BW_INLINE bool is_by_lane(const bw_instruction *step, const bw_batch_work *work) {
+    return work->matrices && work->places[step->number].by_lane;
+}
+
 static void inject(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
     bw_vector *out = array_at(frame, work, step->out[0]);
     for (int n = 0; n < work->injection_count; n++) {
@@ -28,6 +37,15 @@ static void scale(const bw_frame *frame, const bw_instruction *step, const bw_ba
     bw_vector *out = array_at(frame, work, step->out[0]);
     for (int k = 0; k < frame->size; k++)
         out[k] *= ((const bw_vector *)work->geometry)[step->geometry[0] + k];
+}
+
+/* Returns what the memory changes by. */
+BW_INLINE bw_vector advance_memory(const bw_memory_update *update, bw_vector rate,
+                                   bw_vector *increment) {
+    bw_vector change = (bw_real)update->step * rate;
+    if (update->staged)
+        *increment = change += (bw_real)update->keep * *increment;
+    return (bw_real)update->advance * change;
 }
 
 static int runaway_lane(bw_vector squares) {

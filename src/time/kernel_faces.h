@@ -113,6 +113,59 @@ BW_INLINE void solve_point(int components, bool pores, int half, const bw_vector
     }
 }
 
+/* Returns the sum of the squared changes. */
+BW_INLINE bw_vector full_flux(int used, int face, const bw_frame *frame, const bw_instruction *step,
+                              const bw_batch_work *work, const bw_vector *tray) {
+    const int half = used == 3 ? 4 : used, width = 2 * half, memories = frame->face_memory;
+    const bw_vector *geometry = (const bw_vector *)work->geometry + frame->normals.first[face];
+    bw_vector *memory = array_at(frame, work, frame->first_face_memory), squares = {0};
+    for (int p = 0, at = face * frame->face_size; p < frame->face_size; p++, at++) {
+        const bw_vector *row = work->full_flux[face];
+        bw_vector x[2 * BW_MAX_RECORD], held[BW_MAX_FACE_MEMORY];
+        BW_UNROLLED
+        for (int i = 0; i < width; i++) {
+            x[i] = ((const bw_vector *)work->own_records)[at * width + i];
+            x[width + i] = tray[p * width + i];
+        }
+        transpose(width, false, x);
+        transpose(width, false, x + width);
+        for (int m = 0; m < memories; m++)
+            held[m] = memory[m * frame->stride + at];
+        for (int r = 0; r < 2 * used + memories; r++, row += 4 * used + memories) {
+            bw_vector sums[2] = {-(bw_vector){0}, -(bw_vector){0}};
+            BW_UNROLLED
+            for (int k = 0; k < 4 * used; k++)
+                sums[k % 2] += row[k] * x[k / used * half + k % used];
+            bw_vector sum = sums[0] + sums[1];
+            for (int m = 0; m < memories; m++)
+                sum += row[4 * used + m] * held[m];
+            if (r >= 2 * used) {
+                bw_vector *own = memory + (r - 2 * used) * frame->stride + at;
+                *own += advance_memory(&step->update, sum,
+                                       own + step->update.staged * memories * frame->stride);
+                continue;
+            }
+            bw_vector *out = array_at(frame, work, step->out[r / used * half + r % used]) + at;
+            squares += sum * sum;
+            sum *= geometry[p * frame->normals.point_step];
+            *out = work->flux[face] ? *out + sum : sum;
+        }
+    }
+    return squares;
+}
+
+/* Not inlined, so that it costs the usual face no registers. */
+static __attribute__((noinline)) bw_vector flux_in_full(int face, const bw_frame *frame,
+                                                        const bw_instruction *step,
+                                                        const bw_batch_work *work,
+                                                        const bw_vector *tray) {
+    const int used = frame->record.components + frame->record.pores;
+    return used == 4   ? full_flux(4, face, frame, step, work, tray)
+           : used == 3 ? full_flux(3, face, frame, step, work, tray)
+           : used == 2 ? full_flux(2, face, frame, step, work, tray)
+                       : full_flux(1, face, frame, step, work, tray);
+}
+
 BW_INLINE int flux_of_layout(int components, bool pores, const bw_frame *frame,
                              const bw_instruction *step, const bw_batch_work *work) {
     const int used = components + pores, half = used == 3 ? 4 : used, width = 2 * half;
@@ -128,7 +181,7 @@ BW_INLINE int flux_of_layout(int components, bool pores, const bw_frame *frame,
         const bw_vector *coefficients = work->flux[face];
         fetch_records(width, face, frame, work, tray);
         const bw_link *next = work->links + (face + 1) % frame->faces * BW_LANES;
-        for (int p = 0; p < face_size; p++, geometry += normals.point_step) {
+        for (int p = 0; p < face_size && coefficients; p++, geometry += normals.point_step) {
             BW_UNROLLED
             for (int lane = 0; lane < BW_LANES; lane += 2)
                 __builtin_prefetch((const bw_real *)work->records +
@@ -154,6 +207,8 @@ BW_INLINE int flux_of_layout(int components, bool pores, const bw_frame *frame,
                 }
             squares += size;
         }
+        if (work->full_flux[face])
+            squares += flux_in_full(face, frame, step, work, tray);
     }
     return runaway_lane(squares);
 }

@@ -37,11 +37,13 @@ static void plain_apply(const bw_frame *frame, const bw_instruction *step,
 
 static void plain_mix(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work,
                       int lane) {
+    const int spacing = is_by_lane(step, work) ? BW_LANES : 1;
+    const bw_real *coefficients = coefficients_of(step, work) + lane % spacing;
     for (int k = 0; k < frame->size; k++) {
         bw_real y[BW_MAX_OPERANDS] = {0};
         for (int o = 0; o < step->outs; o++)
             for (int i = 0; i < step->ins; i++)
-                y[o] += ((const bw_real *)step->coefficients)[o * step->ins + i] *
+                y[o] += coefficients[(o * step->ins + i) * spacing] *
                         array_at(frame, work, step->in[i])[k][lane];
         for (int o = 0; o < step->outs; o++)
             array_at(frame, work, step->out[o])[k][lane] = y[o];
@@ -54,6 +56,28 @@ static void plain_send(const bw_frame *frame, const bw_instruction *step, const 
         for (int i = 0; i < frame->record.width; i++)
             ((bw_real *)work->own_records)[(p * BW_LANES + lane) * frame->record.width + i] =
                 step->in[i] == BW_NONE ? 0 : array_at(frame, work, step->in[i])[p][lane];
+}
+
+/* Sets the changes that the full matrix gives, and advances the memory. */
+static void plain_full_flux(const bw_frame *frame, const bw_instruction *step,
+                            const bw_batch_work *work, const bw_real *const parts[4], int point,
+                            int lane, bw_real *changes) {
+    const bw_vector *entry = work->full_flux[point / frame->face_size];
+    const int used = frame->record.components + frame->record.pores, memories = frame->face_memory;
+    bw_vector *memory = array_at(frame, work, frame->first_face_memory) + point;
+    for (int r = 0; r < bw_full_rows(frame); r++)
+        for (int k = 0; k < bw_full_columns(frame); k++)
+            changes[r] +=
+                (*entry++)[lane] * (k < 4 * used ? parts[k / used][k % used]
+                                                 : memory[(k - 4 * used) * frame->stride][lane]);
+    for (int m = 0; m < memories; m++, memory += frame->stride) {
+        bw_vector *stored = memory + step->update.staged * memories * frame->stride,
+                  increment = *stored;
+        const bw_vector change =
+            advance_memory(&step->update, (bw_vector){0} + changes[2 * used + m], &increment);
+        (*stored)[lane] = increment[lane];
+        (*memory)[lane] += change[lane];
+    }
 }
 
 /* Returns the sum of the squared changes. */
@@ -81,14 +105,17 @@ static bw_real plain_flux(const bw_frame *frame, const bw_instruction *step,
             along[2 * k] += normal[c] * parts[k][c];
         along[2 * k + 1] = layout.pores ? parts[k][layout.components] : 0;
     }
+    bw_real full[BW_MEMORY_ROW + BW_MAX_FACE_MEMORY] = {0};
+    if (work->full_flux[face])
+        plain_full_flux(frame, step, work, parts, point, lane, full);
     for (int r = 0; r < 2; r++)
         for (int c = 0; c < layout.components + layout.pores; c++) {
             const bool fluid = c == layout.components;
-            bw_real change = 0;
-            for (int k = 0; k < 8; k++)
+            bw_real change = full[r * (layout.components + layout.pores) + c];
+            for (int k = 0; k < 8 && coefficients; k++)
                 change += coefficients[8 * (2 * r + fluid) + k][lane] * along[k] *
                           (fluid ? 1 : normal[c]);
-            for (int k = 0; k < 4 && !fluid; k++)
+            for (int k = 0; k < 4 && !fluid && coefficients; k++)
                 change += coefficients[32 + 4 * r + k][lane] * parts[k][c];
             array_at(frame, work, step->out[r * half + c])[point][lane] =
                 (*geometry)[lane] * change;

@@ -5,41 +5,44 @@
 #include "time/kernel_apply.h"
 #include "time/kernel_faces.h"
 
-BW_INLINE void mix_entries(int ins, int entries, int at, const bw_vector *const *in, int outs,
-                           bw_vector *const *out, const bw_real *coefficients) {
+BW_INLINE void mix_entries(int ins, bool by_lane, int entries, int at, const bw_vector *const *in,
+                           int outs, bw_vector *const *out, const bw_real *coefficients) {
     bw_vector x[2][BW_MAX_OPERANDS];
     BW_UNROLLED
     for (int i = 0; i < ins * entries; i++)
         x[i % entries][i / entries] = in[i / entries][at + i % entries];
-    for (int o = 0; o < outs; o++, coefficients += ins) {
+    for (int o = 0; o < outs; o++, coefficients += ins * (by_lane ? BW_LANES : 1)) {
         bw_vector sum[2] = {-(bw_vector){0}, -(bw_vector){0}}, *to = out[o] + at;
         BW_UNROLLED
         for (int i = 0; i < ins * entries; i++)
-            sum[i % entries] += coefficients[i / entries] * x[i % entries][i / entries];
+            sum[i % entries] += by_lane ? ((const bw_vector *)coefficients)[i / entries] *
+                                              x[i % entries][i / entries]
+                                        : coefficients[i / entries] * x[i % entries][i / entries];
         BW_UNROLLED
         for (int e = 0; e < entries; e++)
             to[e] = sum[e];
     }
 }
 
-BW_INLINE void mix_of_width(int ins, const bw_frame *frame, const bw_instruction *step,
+BW_INLINE void mix_of_width(int ins, bool by_lane, const bw_real *coefficients,
+                            const bw_frame *frame, const bw_instruction *step,
                             const bw_batch_work *work) {
     const bw_vector *in[BW_MAX_OPERANDS];
     bw_vector *out[BW_MAX_OPERANDS];
     const int size = frame->size, outs = step->outs;
-    const bw_real *coefficients = step->coefficients;
     for (int o = 0; o < outs; o++)
         out[o] = array_at(frame, work, step->out[o]);
     for (int i = 0; i < ins; i++)
         in[i] = array_at(frame, work, step->in[i]);
     for (int at = 0; at + 1 < size; at += 2)
-        mix_entries(ins, 2, at, in, outs, out, coefficients);
+        mix_entries(ins, by_lane, 2, at, in, outs, out, coefficients);
     if (size % 2)
-        mix_entries(ins, 1, size - 1, in, outs, out, coefficients);
+        mix_entries(ins, by_lane, 1, size - 1, in, outs, out, coefficients);
 }
 
-static void mix(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
-#define MIX(ins) mix_of_width(ins, frame, step, work)
+BW_INLINE void mix_by(bool by_lane, const bw_real *coefficients, const bw_frame *frame,
+                      const bw_instruction *step, const bw_batch_work *work) {
+#define MIX(ins) mix_of_width(ins, by_lane, coefficients, frame, step, work)
     switch (step->ins) {
         BW_CASE(0, MIX)
         BW_CASES_4(1, MIX)
@@ -47,6 +50,13 @@ static void mix(const bw_frame *frame, const bw_instruction *step, const bw_batc
         BW_CASES_4(9, MIX)
         BW_CASES_4(13, MIX)
     }
+}
+
+static void mix(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work) {
+    if (is_by_lane(step, work))
+        mix_by(true, coefficients_of(step, work), frame, step, work);
+    else
+        mix_by(false, coefficients_of(step, work), frame, step, work);
 }
 
 static int run(const bw_frame *frame, const bw_program *program, const bw_batch_work *work) {

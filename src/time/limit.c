@@ -61,38 +61,85 @@ static double tightness_of(const bw_mesh *mesh, bw_index cell, const bw_basis *b
     return tightness;
 }
 
-bw_status bw_find_step_limit(const bw_model *model, const bw_time_scheme *scheme,
+typedef struct {
+    double density, speed, relaxation; /* the speed is 0 until these are known */
+    /* Over that speed, the greatest of the other speeds and of the share of a normal stress that
+     * acts across it. It is 1 for a fluid, and at least 1/2. */
+    double sideways;
+} variant_facts;
+
+static variant_facts facts_of(const bw_media *media, bw_index variant) {
+    bw_system system = bw_variant_system(media, variant, BW_SI);
+    variant_facts facts = {system.mass[0][0], bw_highest_speed(&system.medium), system.relaxation,
+                           1};
+    if (!system.medium.isotropic || system.medium.motion.anti_plane)
+        return facts;
+    bw_wave waves[BW_WAVE_KINDS];
+    system.medium.motion.dimension = 3;
+    bw_waves_along(&system.medium, (double[]){1, 0, 0}, waves);
+    const double shear = waves[BW_SHEAR].speed / facts.speed;
+    facts.sideways = fmax(fmax(shear, 1 - 2 * shear * shear), waves[BW_SLOW_P].speed / facts.speed);
+    return facts;
+}
+
+/* 1/s; a bound on how fast the memory of a cell's faces relaxes. */
+static double relaxation_of_faces(const bw_media *media, bw_index cell) {
+    double most = 0;
+    for (int f = 0; f < bw_shape_of(&media->model->mesh, cell)->faces; f++) {
+        if (!bw_slips(bw_joint_at(media->model, cell, f)))
+            continue;
+        bw_medium room[2];
+        const bw_face face = bw_face_at(media, cell, f, BW_SI, room);
+        const bw_riemann law = bw_solve_riemann(&face);
+        const int count = bw_components(room->motion);
+        for (int i = 0; i < count; i++) {
+            double sum = 0;
+            for (int j = 0; j < count; j++)
+                sum += fabs(law.m[BW_MEMORY_ROW + i][BW_MEMORY_COLUMN + j]);
+            most = fmax(most, sum);
+        }
+    }
+    return most;
+}
+
+bw_status bw_find_step_limit(const bw_media *media, const bw_time_scheme *scheme,
                              bw_step_limit *limit) {
+    const bw_model *model = media->model;
     const bw_case *input = model->input;
     const bw_mesh *mesh = &model->mesh;
     const bw_basis basis = bw_basis_of(BW_SEGMENT, input->solver.degree);
-    enum { BOTH, WAVES, SPEED };
-    double most[3] = {0};
-    bw_system *systems;
-    BW_NEW(model->team->context, systems, input->material_count);
-    for (int m = 0; m < input->material_count; m++)
-        systems[m] = bw_system_of(&input->materials[m].material, input->motion);
+    enum { BOTH, WAVES, SPEED, DENSITY };
+    double most[4] = {0};
+    variant_facts *known;
+    BW_NEW(model->team->context, known, bw_variant_count(model));
     for (bw_index c = 0; c < mesh->cell_count; c++) {
-        const bw_system *system = &systems[model->material[c]];
+        variant_facts *facts = &known[model->variant[c]];
+        if (facts->speed == 0)
+            *facts = facts_of(media, model->variant[c]);
+        const bw_stretch stretch = bw_stretch_of(model, c);
+        const double damping = stretch.damping[0] + stretch.damping[1] + stretch.damping[2];
         const bw_shape shape = mesh->cell[c].shape;
         const int kind = shape == BW_TRIANGLE      ? TRIANGLE
                          : shape == BW_TETRAHEDRON ? TETRAHEDRON
                                                    : TENSOR;
-        const double sideways = input->solver.lax_friedrichs ? 1 : system->sideways;
+        const double sideways = input->solver.lax_friedrichs ? 1 : facts->sideways;
         const double rate =
-            system->speed * tightness_of(mesh, c, &basis, sideways) /
+            facts->speed * tightness_of(mesh, c, &basis, sideways) /
             (MARGIN * courant[input->solver.scheme][kind][input->solver.degree - 1]);
         const double drag_rate =
-            scheme->drag_limit ? system->relaxation / (MARGIN * scheme->drag_limit) : 0;
+            scheme->drag_limit ? (facts->relaxation + damping + relaxation_of_faces(media, c)) /
+                                     (MARGIN * scheme->drag_limit)
+                               : 0;
         most[BOTH] = fmax(most[BOTH], rate + drag_rate);
         most[WAVES] = fmax(most[WAVES], rate);
-        most[SPEED] = fmax(most[SPEED], system->speed);
+        most[SPEED] = fmax(most[SPEED], facts->speed);
+        most[DENSITY] = fmax(most[DENSITY], facts->density);
     }
-    bw_max(model->team, most, 3);
+    bw_max(model->team, most, BW_COUNT(most));
     *limit = (bw_step_limit){1 / most[BOTH], 1 / most[WAVES],
                              growth[input->solver.scheme][input->solver.degree - 1] /
                                  pow(mesh->whole.dimension, 2),
-                             most[SPEED]};
-    bw_free(model->team->context, systems);
+                             most[SPEED], most[DENSITY]};
+    bw_free(model->team->context, known);
     return BW_OK;
 }

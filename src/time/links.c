@@ -1,13 +1,7 @@
-/* What lies beyond each face of each batch: the neighbour's records, and the Riemann problem. */
+/* Where each face of each batch finds its neighbours' records. */
 #include "base/memory.h"
 #include "mesh/periodic.h"
-#include "physics/riemann.h"
 #include "time/grid.h"
-
-/* `beyond` is a material, or minus one more than a bw_boundary. */
-typedef struct {
-    int32_t material, beyond[BW_MAX_LANES];
-} flux_key;
 
 typedef struct {
     int32_t shape, face, other_shape, other_face, match[BW_MAX_FACE_CORNERS];
@@ -16,7 +10,7 @@ typedef struct {
 typedef struct {
     bw_grid *grid;
     bw_context *context;
-    bw_catalogue fluxes, meetings;
+    bw_catalogue meetings;
     bw_index *order_of_meeting;
     bw_index *ghost_record; /* by side of the ghosts */
 } linker;
@@ -89,63 +83,19 @@ static bw_status link_face(linker *l, bw_index batch, int face) {
     const bw_grid *grid = l->grid;
     const bw_model *model = grid->model;
     const int lanes = grid->kernel->lanes;
-    flux_key key = {.material = grid->families[grid->batches[batch].family].material};
     for (int lane = 0; lane < lanes; lane++) {
         const bw_index cell = grid->cell_at[batch * lanes + lane];
         bw_link *link =
             &grid->links[bw_side_index(&model->mesh, batch, face) * (size_t)lanes + (size_t)lane];
         *link = (bw_link){bw_record_of(grid, batch * lanes + lane, face), 0};
-        key.beyond[lane] = -1 - BW_ABSORBING;
-        if (cell == BW_NO_CELL)
-            continue;
-        const size_t side = bw_side_index(&model->mesh, cell, face);
-        const bw_index next = model->mesh.side[side].neighbour;
-        key.beyond[lane] = next == BW_NO_CELL ? -1 - model->boundary[side] : model->material[next];
-        if (next != BW_NO_CELL)
+        if (cell != BW_NO_CELL && bw_sides(&model->mesh, cell)[face].neighbour != BW_NO_CELL)
             BW_TRY(link_neighbour(l, cell, face, link));
     }
-    return bw_catalogue_add(l->context, &l->fluxes, &key, &grid->batches[batch].flux[face]);
-}
-
-/* Lax-Friedrichs is for faces within a material: across a contrast it would shorten the step. */
-static bw_riemann riemann_of(const bw_grid *grid, const bw_system *systems, int material,
-                             int beyond) {
-    const bw_system *own = &systems[material];
-    if (beyond < 0)
-        return bw_riemann_at_boundary(&own->medium, (bw_boundary)(-1 - beyond));
-    if (beyond == material && grid->model->input->solver.lax_friedrichs)
-        return bw_riemann_lax_friedrichs(&own->medium, own->speed);
-    return bw_riemann_at_interface(&own->medium, &systems[beyond].medium);
-}
-
-/* The kernel projects the neighbour's vectors on the own normal, which turns round their normal
- * parts; and it applies the tangential matrix to the normal part too. */
-static void fill_table(const bw_grid *grid, const bw_system *systems, const flux_key *key,
-                       void *table) {
-    const size_t lanes = (size_t)grid->kernel->lanes;
-    bw_riemann r = {{{0}}, {{0}}};
-    for (size_t lane = 0; lane < lanes; lane++) {
-        if (!lane || key->beyond[lane] != key->beyond[lane - 1])
-            r = riemann_of(grid, systems, key->material, key->beyond[lane]);
-        for (size_t row = 0; row < 4; row++)
-            for (size_t k = 0; k < 8; k++) {
-                const double doubled = row % 2 || k % 2 ? 0 : r.tangential[row / 2][k / 2];
-                bw_set_real(grid->kernel, table, (8 * row + k) * lanes + lane,
-                            (k == 4 || k == 6 ? -1 : 1) * r.normal[row][k] - doubled);
-            }
-        for (size_t k = 0; k < 8; k++)
-            bw_set_real(grid->kernel, table, (32 + k) * lanes + lane, r.tangential[k / 4][k % 4]);
-    }
+    return BW_OK;
 }
 
 bw_status bw_link_batches(bw_grid *grid) {
-    const bw_case *input = grid->model->input;
-    linker l = {grid,
-                grid->model->team->context,
-                {.key_size = sizeof(flux_key)},
-                {.key_size = sizeof(order_key)},
-                NULL,
-                NULL};
+    linker l = {grid, grid->model->team->context, {.key_size = sizeof(order_key)}, NULL, NULL};
     bw_index first_order;
     BW_TRY(
         bw_catalogue_add(l.context, &grid->orders, (uint8_t[BW_MAX_FACE_SIZE]){0}, &first_order));
@@ -155,20 +105,8 @@ bw_status bw_link_batches(bw_grid *grid) {
     for (bw_index batch = 0; batch < grid->batch_count; batch++)
         for (int face = 0; face < grid->families[grid->batches[batch].family].frame.faces; face++)
             BW_TRY(link_face(&l, batch, face));
-
-    const size_t table_size = BW_FLUX_COEFFICIENTS * bw_vector_size(grid);
-    bw_system *systems;
-    BW_NEW(l.context, systems, input->material_count);
-    BW_NEW(l.context, grid->flux_tables, (size_t)l.fluxes.count * table_size);
-    for (int m = 0; m < input->material_count; m++)
-        systems[m] = bw_scaled_system(grid, m);
-    for (bw_index k = 0; k < l.fluxes.count; k++)
-        fill_table(grid, systems, bw_catalogue_key(&l.fluxes, k),
-                   grid->flux_tables + (size_t)k * table_size);
-    bw_free(l.context, systems);
     bw_free(l.context, l.order_of_meeting);
     bw_free(l.context, l.ghost_record);
-    bw_catalogue_free(l.context, &l.fluxes);
     bw_catalogue_free(l.context, &l.meetings);
     return BW_OK;
 }

@@ -64,16 +64,17 @@ static void paint_derivatives(const painter *p, bw_index cell, bw_field field, d
 }
 
 static void paint(const painter *p, bw_index cell, bw_field field, double *values) {
-    const bw_system *system = &bw_family_of(p->grid, cell)->system;
+    bw_system room;
+    const bw_system *system = field == BW_PRESSURE ? bw_system_in(p->grid, cell, &room)
+                                                   : &bw_family_of(p->grid, cell)->system;
     const bw_units units = p->grid->units;
     if (field == BW_DIVERGENCE || field == BW_CURL)
         paint_derivatives(p, cell, field, values);
-    for (int k = 0; k < system->stresses && field == BW_PRESSURE; k++)
-        evaluate(p, cell, system->velocities + k, BW_NONE,
-                 system->pressure[k] * bw_stress_unit(units), values);
+    for (int k = system->velocities; k < bw_unknowns(system) && field == BW_PRESSURE; k++)
+        evaluate(p, cell, k, BW_NONE, system->pressure[k] * bw_stress_unit(units), values);
     for (int c = 0; c < system->components && field <= BW_VELOCITY; c++) {
         double component[BW_MAX_BASIS] = {0};
-        evaluate(p, cell, field == BW_VELOCITY ? c : bw_variables(system) + c, BW_NONE,
+        evaluate(p, cell, field == BW_VELOCITY ? c : bw_unknowns(system) + c, BW_NONE,
                  units.velocity * (field == BW_VELOCITY ? 1 : units.time), component);
         for (int q = 0; q < p->lattice->points; q++)
             values[3 * q + bw_component_axis(system->medium.motion, c)] = component[q];

@@ -28,6 +28,10 @@ bw_status bw_recorder_create(const bw_grid *grid, bw_recorder *recorder) {
         BW_NEW(context, station.basis, basis->size);
         bw_unmap_point(&model->mesh, at->cell, at->position, reference);
         bw_basis_at(basis, reference, station.basis, NULL);
+        bw_system room;
+        const bw_system *system = bw_system_in(grid, at->cell, &room);
+        BW_NEW(context, station.pressure, bw_unknowns(system));
+        memcpy(station.pressure, system->pressure, (size_t)bw_unknowns(system) * sizeof(double));
         BW_GROW(context, recorder->stations, recorder->count);
         recorder->stations[recorder->count++] = station;
     }
@@ -42,17 +46,17 @@ static void read_station(const bw_grid *grid, const bw_station *station, double 
     const bw_system *system = &family->system;
     double coefficients[BW_MAX_BASIS];
     reading[PRESSURE] = 0;
-    for (int v = 0; v < bw_variables(system); v++) {
+    for (int v = 0; v < bw_unknowns(system); v++) {
         const bool stress = v >= system->velocities;
-        if (stress ? !grid->model->input->record.traced[BW_PRESSURE] : v >= system->components)
+        if (stress ? !grid->model->input->record.traced[BW_PRESSURE] || station->pressure[v] == 0
+                   : v >= system->components)
             continue;
         double value = 0;
         bw_read_array(grid, station->cell, v, coefficients);
         for (int k = 0; k < family->frame.size; k++)
             value += station->basis[k] * coefficients[k];
         if (stress)
-            reading[PRESSURE] +=
-                system->pressure[v - system->velocities] * value * bw_stress_unit(grid->units);
+            reading[PRESSURE] += station->pressure[v] * value * bw_stress_unit(grid->units);
         else
             reading[v] = value * grid->units.velocity;
     }

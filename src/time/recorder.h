@@ -12,6 +12,7 @@ typedef struct {
     bw_index number; /* in the case */
     bw_index cell;
     double *basis;                /* at its position */
+    double *pressure;             /* its weight on each unknown */
     double reading[BW_WINDOW][4]; /* velocity and pressure; reading n is at n % BW_WINDOW */
     double displacement[3];       /* at the end of the finished intervals */
 } bw_station;

@@ -1,5 +1,5 @@
 /* Runge-Kutta schemes in Williamson's form, which stores one increment beside the state. */
-#include "time/builder.h"
+#include "time/response.h"
 #include "time/scheme.h"
 
 typedef struct {
@@ -23,33 +23,39 @@ static const stage_facts fourth_order[] = {
 static void build_after(bw_builder *builder, stage_facts stage, double step) {
     const bw_family *family = builder->family;
     const bw_system *system = &family->system;
-    const int stresses = system->velocities, variables = bw_variables(system);
-    const bw_update update = {
-        bw_new_arrays(builder, variables), family->evolved, stage.keep, step, stage.advance, true};
-    bw_receive_fluxes(builder, update.rates);
-    bw_add_force(builder, stresses, update.rates);
-    bw_add_strain(builder, 0, update.rates + stresses);
-    for (int c = 0; c < system->components; c++)
-        bw_inject_source(builder, update.rates + c, c, false, (double[]){1}, 1);
-    for (int u = variables; u < family->evolved; u++)
-        bw_mix_arrays(
-            builder, 3, (int[]){u, update.increments + u, u - variables}, 2,
-            (int[]){u, update.increments + u},
-            (double[][BW_MAX_OPERANDS]){{1, stage.advance * stage.keep, stage.advance * step},
-                                        {0, stage.keep, step}});
-    bw_update_velocities(builder, update);
-    bw_update_stresses(builder, update);
-    for (int k = stresses; k < variables; k++) {
-        bw_inject_source(builder, update.increments + k, k, true, &step, 1);
-        bw_inject_source(builder, k, k, true, (double[]){stage.advance * step}, 1);
+    const int rates = bw_new_arrays(builder, bw_first_channel(family, 2));
+    const int work = bw_new_arrays(builder, bw_response_arrays(1)), increments = family->evolved;
+    bw_timing timing = bw_instant(step);
+    timing.commits = true;
+    timing.offset = increments;
+    timing.keep = stage.keep;
+    bw_receive_fluxes(builder, rates, (bw_memory_update){true, stage.keep, step, stage.advance});
+    for (int half = 0; half < 2; half++) {
+        const int channels = rates + bw_first_channel(family, half);
+        int from[1][BW_MAX_TERMS];
+        bw_feed_sources(
+            builder, &timing, half, (bw_signal){system->modes[!half].first, 0, 1},
+            (bw_signal){bw_new_arrays(builder, bw_stretched_sources(family, half)), 0, 1}, from);
+        bw_feed_channels(builder, half, from[0], channels);
+        for (int c = 0; c < system->components && half == BW_VELOCITIES; c++)
+            bw_inject_source(builder, channels + c, c, false, (double[]){1}, 1);
+        bw_respond(builder, &timing, half, (bw_signal){channels, 0, 1}, work, (bw_signal){0, 0, 0});
     }
+    for (int k = system->velocities; k < bw_variables(system); k++)
+        bw_inject_source(builder, increments + k, k, true, &step, 1);
+    for (int c = 0; c < family->displacements; c++) {
+        const int increment = increments + bw_unknowns(system) + c;
+        bw_mix_arrays(builder, 2, (int[]){increment, c}, 1, &increment,
+                      (double[][BW_MAX_OPERANDS]){{stage.keep, step}});
+    }
+    bw_add_arrays(builder, family->evolved, 0, 0, stage.advance, increments);
 }
 
 static bw_status build(bw_context *context, const bw_time_kernel *kernel, const stage_facts *stages,
                        int count, double step, bw_family *family) {
     for (int s = 0; s < count; s++) {
         bw_builder builder = bw_start_program(context, kernel, family, &family->stages[s].before);
-        bw_send_traces(&builder, 0, family->system.velocities);
+        bw_send_state(&builder);
         builder = bw_start_program(context, kernel, family, &family->stages[s].after);
         build_after(&builder, stages[s], step);
     }

@@ -3,6 +3,8 @@
 #include "base/memory.h"
 #include "base/system.h"
 
+#include <math.h>
+
 bw_status bw_stepper_create(bw_grid *grid, bw_stepper *stepper) {
     *stepper = (bw_stepper){.grid = grid, .runaway_cell = BW_NO_CELL};
     return bw_excite(grid, &stepper->excitation);
@@ -11,21 +13,20 @@ bw_status bw_stepper_create(bw_grid *grid, bw_stepper *stepper) {
 bw_status bw_stepper_set_step(bw_stepper *stepper, double step) {
     bw_grid *grid = stepper->grid;
     bw_context *context = grid->model->team->context;
+    if (fabs(step - stepper->step) < 1e-12 * step) /* as between evenly spaced snapshots */
+        return BW_OK;
     if (stepper->step > 0)
         bw_release_since(context, stepper->mark);
     stepper->mark = bw_memory_mark(context);
     stepper->step = step;
+    BW_TRY(bw_write_programs(grid, step / grid->units.time));
+    bw_fill_flux_tables(grid, true, step / grid->units.time);
     int vectors = 0;
-    for (bw_family *family = grid->families; family < grid->families + grid->family_count;
-         family++) {
-        BW_TRY(grid->scheme->build(context, grid->kernel, step / grid->units.time, family));
-        const bw_stage_programs *stage = family->stages;
-        const int slots = stage->before.scratch_slots > stage->after.scratch_slots
-                              ? stage->before.scratch_slots
-                              : stage->after.scratch_slots;
-        vectors = slots * family->frame.scratch_stride > vectors
-                      ? slots * family->frame.scratch_stride
-                      : vectors;
+    for (bw_index k = 0; k < grid->family_count * BW_PROGRAMS; k++) {
+        bw_family *family = &grid->families[k / BW_PROGRAMS];
+        const int needed =
+            bw_program_of(family, k % BW_PROGRAMS)->scratch_slots * family->frame.scratch_stride;
+        vectors = needed > vectors ? needed : vectors;
     }
     stepper->scratch = bw_allocate(context, (size_t)vectors, bw_vector_size(grid));
     return context->status;
@@ -35,7 +36,7 @@ static char *records_of(const bw_grid *grid, bw_index shelf) {
     return grid->records + (size_t)bw_first_record(grid, shelf, 0) * grid->halo.record_size;
 }
 
-/* Stage BW_NONE is the prelude. Returns a cell whose jumps have run away, or BW_NO_CELL. */
+/* Returns a cell whose jumps have run away, or BW_NO_CELL. */
 static bw_index run_task(const bw_stepper *stepper, bw_task task, int stage,
                          const bw_index ahead[2]) {
     const bw_grid *grid = stepper->grid;
@@ -50,10 +51,17 @@ static bw_index run_task(const bw_stepper *stepper, bw_task task, int stage,
                           .links = grid->links +
                                    bw_side_index(&grid->model->mesh, task.batch, 0) * lanes,
                           .orders = bw_catalogue_key(&grid->orders, 0),
+                          .matrices = batch->matrices,
+                          .places = batch->places,
                           .injections = stepper->excitation.injections + batch->first_injection,
                           .injection_count = batch->injection_count};
-    for (int f = 0; f < family->frame.faces; f++)
-        work.flux[f] = grid->flux_tables + (size_t)batch->flux[f] * BW_FLUX_COEFFICIENTS * vector;
+    for (int f = 0; f < family->frame.faces; f++) {
+        const bw_flux_table *table = &grid->tables[batch->flux[f]];
+        const char *first = grid->flux_tables + table->first * vector;
+        work.flux[f] = table->compact ? first : NULL;
+        work.full_flux[f] =
+            table->full ? first + (size_t)table->compact * BW_FLUX_COEFFICIENTS * vector : NULL;
+    }
     for (int k = 0; k < 2 && ahead; k++) {
         const bw_frame *frame = &grid->families[grid->batches[ahead[k]].family].frame;
         const char *state = grid->state + grid->batches[ahead[k]].state * vector;
@@ -64,8 +72,7 @@ static bw_index run_task(const bw_stepper *stepper, bw_task task, int stage,
     }
     bw_program_runner *run =
         grid->model->input->solver.plain_kernel ? grid->kernel->run_plainly : grid->kernel->run;
-    const bw_stage_programs *programs =
-        stage == BW_NONE ? &family->prelude : &family->stages[stage];
+    const bw_stage_programs *programs = &family->stages[stage];
     const int lane = run(&family->frame, task.after ? &programs->after : &programs->before, &work);
     return lane == BW_NONE ? BW_NO_CELL : grid->cell_at[(size_t)task.batch * lanes + (size_t)lane];
 }
@@ -75,7 +82,7 @@ static void run_prelude(bw_stepper *stepper) {
     for (int after = 0; after < 2; after++) {
         for (bw_index b = 0; b < grid->batch_count; b++)
             if (grid->batches[b].in_prelude)
-                run_task(stepper, (bw_task){b, after}, BW_NONE, NULL);
+                run_task(stepper, (bw_task){b, after}, BW_PRELUDE, NULL);
         if (!after)
             bw_halo_exchange(&grid->prelude_halo, grid->records);
     }

@@ -40,7 +40,7 @@ static double complex integral(const bw_medium *m, int i, int j) {
         double complex value = 0;
         for (int k = 0; k < 3; k++)
             value += m->s * m->s *
-                     (m->density * a.u[k] * b.u[k] + m->fluid_inertia * a.w[k] * b.w[k] / 2 +
+                     (m->density * a.u[k] * b.u[k] + m->fluid_inertia[0] * a.w[k] * b.w[k] / 2 +
                       m->fluid_density * (a.u[k] * b.w[k] + a.w[k] * b.u[k]));
         for (int k = 0; k < BW_STRAINS; k++)
             for (int l = 0; l < BW_STRAINS; l++)
@@ -48,7 +48,7 @@ static double complex integral(const bw_medium *m, int i, int j) {
         sum += weights[n % 5] * weights[n / 5 % 5] * weights[n / 25] * value;
     }
     /* The other half of the fluid's mass is lumped, with half a cell at each face. */
-    return sum + (i == j && i % 4 == 3) * m->s * m->s * m->fluid_inertia / 4;
+    return sum + (i == j && i % 4 == 3) * m->s * m->s * m->fluid_inertia[0] / 4;
 }
 
 static void a_box_has_the_published_element(void **state) {
@@ -61,7 +61,7 @@ static void a_box_has_the_published_element(void **state) {
         box.offset[f][f / 2] = (f % 2 ? 1 : -1) * sizes[f / 2] / 2;
     }
     bw_element element;
-    bw_build_element((bw_layout){3, 3, true}, &box, &medium, &element);
+    bw_build_element((bw_layout){3, 3, true}, &box, NULL, &medium, &element);
     for (int i = 0; i < BW_MAX_UNKNOWNS; i++)
         for (int j = 0; j < BW_MAX_UNKNOWNS; j++)
             assert_close(element.matrix[i][j], box.volume * integral(&medium, i, j),

@@ -10,18 +10,25 @@ enum {
 };
 
 static bw_scattering box_cell(bw_layout layout, double width, bool one_side_free) {
-    const bw_material material = layout.pores ? sandstone() : bw_elastic_material(2400, 3000, 1700);
-    const bw_motion motion = {layout.dimension, layout.components < layout.dimension};
+    const bw_recipe solid = {.kind = BW_ELASTIC, .density = 2400, .vp = 3000, .vs = 1700},
+                    fluid = {.kind = BW_ACOUSTIC, .density = 1000, .vp = 1500};
+    const bw_material material = layout.pores && layout.components
+                                     ? sandstone()
+                                     : bw_make_material(layout.pores ? &fluid : &solid, 3);
+    const bw_motion motion = {layout.dimension,
+                              !layout.pores && layout.components < layout.dimension};
     const bw_medium medium = bw_medium_at(&material, motion, 1e5 + 1e6 * I);
-    bw_cell_kind kind = {.geometry.volume = pow(width, layout.dimension)};
+    const bw_joint weld = {0}, surface = {.boundary = BW_FREE};
+    bw_cell_geometry geometry = {.volume = pow(width, layout.dimension)};
+    bw_cell_setting cell = {.geometry = &geometry, .own = &medium};
     for (int f = 0; f < 2 * layout.dimension; f++) {
-        kind.geometry.area[f][f / 2] = (f % 2 ? 1 : -1) * kind.geometry.volume / width;
-        kind.geometry.offset[f][f / 2] = (f % 2 ? 1 : -1) * width / 2;
-        kind.thickness[f] = width;
+        geometry.area[f][f / 2] = (f % 2 ? 1 : -1) * geometry.volume / width;
+        geometry.offset[f][f / 2] = (f % 2 ? 1 : -1) * width / 2;
+        cell.face[f].thickness = width;
+        cell.face[f].joint = f == 1 && one_side_free ? &surface : &weld;
     }
-    kind.beyond[1] = one_side_free ? -BW_FREE : 0;
     bw_scattering scattering;
-    assert_true(bw_build_scattering(layout, &kind, &medium, &scattering, NULL));
+    assert_true(bw_build_scattering(layout, &cell, &scattering, NULL));
     return scattering;
 }
 
@@ -70,7 +77,8 @@ static void compare(const bw_kernel *kernel, bw_layout layout, bw_matrix_form fo
 static void vector_forms_equal_the_plain_kernel(void **state) {
     (void)state;
     static const bw_layout layouts[] = {{1, 1, false}, {1, 1, true},  {2, 1, false}, {2, 2, false},
-                                        {2, 2, true},  {3, 3, false}, {3, 3, true}};
+                                        {2, 2, true},  {3, 3, false}, {3, 3, true},  {1, 0, true},
+                                        {2, 0, true},  {3, 0, true}};
     for (int k = 0; k < BW_COUNT(layouts); k++)
         for (bw_matrix_form form = BW_SHARED; form <= BW_PER_LANE; form++) {
             compare(&bw_kernel_single, layouts[k], form);

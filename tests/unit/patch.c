@@ -32,13 +32,13 @@ static double error_in(const bw_mesh *mesh, const bw_face_points *points, bw_ind
     for (int k = 0; k < d * d; k++)
         strain[bw_voigt(k / d, k % d)] += gradient[k / d][k % d];
     bw_element element;
-    bw_build_element((bw_layout){d, d, true}, &geometry, &medium, &element);
+    bw_build_element((bw_layout){d, d, true}, &geometry, NULL, &medium, &element);
     double complex stress[BW_STRAINS] = {0};
     for (int k = 0; k < BW_STRAINS; k++) {
-        double read = 0;
+        double complex read = 0;
         for (int j = 0; j < 2 * d * width; j++)
             read += element.reading[k][j] * unknowns[j];
-        error = fmax(error, fabs(read - strain[k]));
+        error = fmax(error, cabs(read - strain[k]));
         for (int l = 0; l < BW_STRAINS; l++)
             stress[k] += medium.stiffness[k][l] * strain[l];
     }
@@ -49,7 +49,7 @@ static double error_in(const bw_mesh *mesh, const bw_face_points *points, bw_ind
             force += stress[bw_voigt(i % width, j)] * area[j];
         for (int j = 0; j < 2 * d * width; j++)
             force -= element.matrix[i][j] * unknowns[j];
-        error = fmax(error, cabs(force) / material.p_modulus);
+        error = fmax(error, cabs(force) / material.stiffness.c[0][0]);
     }
     return error;
 }

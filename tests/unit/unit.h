@@ -28,9 +28,22 @@ static inline double draw(uint64_t *seed) {
     return (double)(bw_mix(++*seed) >> 11) * 0x1p-52 - 1;
 }
 
+static inline bw_recipe sandstone_recipe(void) {
+    return (bw_recipe){.kind = BW_POROELASTIC,
+                       .grain_density = 2650,
+                       .grain_modulus = 36e9,
+                       .bulk_modulus = 6.21e9,
+                       .shear_modulus = 4.55e9,
+                       .porosity = 0.33,
+                       .permeability = {5e-12, 5e-12, 5e-12},
+                       .tortuosity = {2, 2, 2},
+                       .fluid_count = 1,
+                       .fluids = {{1000, 2.223e9, 1e-3, 1}}};
+}
+
 static inline bw_material sandstone(void) {
-    return bw_poroelastic_material(&(bw_rock){2650, 36e9, 6.21e9, 4.55e9, 0.33, 5e-12, 2},
-                                   &(bw_fluid){1000, 2.223e9, 1e-3});
+    const bw_recipe recipe = sandstone_recipe();
+    return bw_make_material(&recipe, 3);
 }
 
 #endif

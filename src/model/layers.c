@@ -1,0 +1,173 @@
+/* Lays out the perfectly matched layers. */
+#include "base/memory.h"
+#include "base/vector3.h"
+#include "mesh/geometry.h"
+#include "model/model.h"
+
+/* The stretch's shift, over the dominant angular frequency. Without one, a static field would grow
+ * in the layer; waves below it are hardly damped. */
+#define SHIFT 0.1
+/* On the least sideways share for stability, whose worst direction the search may miss. */
+#define MARGIN 1.3
+/* A gridded material's anisotropy is tried in about so many cells, in 3D and otherwise. */
+enum { TRIALS_IN_3D = 400, TRIALS = 4000 };
+
+/* In thicknesses of a side's layer, rounded so that a row of cells is alike. */
+static double depth_in(const bw_model *model, int side, double x) {
+    const bw_mesh_summary *whole = &model->mesh.whole;
+    const double inwards = side % 2 ? whole->max[side / 2] - x : x - whole->min[side / 2];
+    return ldexp(round(ldexp(1 - inwards / model->layers[side].rule->thickness, 22)), -22);
+}
+
+/* Whether the cell reaches into the side's layer, and between which depths it lies. */
+static bool find_depths(const bw_model *model, bw_index cell, int side, double depths[2]) {
+    double bounds[2][3];
+    if (!model->layers[side].rule)
+        return false;
+    bw_cell_bounds(&model->mesh, cell, bounds[!(side % 2)], bounds[side % 2]);
+    for (int k = 0; k < 2; k++)
+        depths[k] = depth_in(model, side, bounds[k][side / 2]);
+    depths[1] = fmax(depths[1], depths[0] + 1e-6);
+    return depths[1] > 0.02 * (depths[1] - depths[0]);
+}
+
+bool bw_has_layers(const bw_model *model) {
+    bool any = false;
+    for (int side = 0; side < BW_MAX_FACES; side++)
+        any |= model->layers[side].rule != NULL;
+    return any;
+}
+
+bw_stretch bw_stretch_of(const bw_model *model, bw_index cell) {
+    bw_stretch stretch = {{0}, 0};
+    for (int side = 0; side < bw_face_stride(&model->mesh); side++) {
+        const bw_layer *layer = &model->layers[side];
+        double depths[2];
+        if (!find_depths(model, cell, side, depths))
+            continue;
+        const double damping = bw_mean_damping(
+            depths[0], depths[1], layer->rule->thickness / layer->speed, layer->rule->reflection);
+        for (int i = 0; i < model->mesh.whole.dimension && i < 3; i++)
+            stretch.damping[i] += (i == side / 2 ? 1 : layer->sideways) * damping;
+        stretch.shift = SHIFT * 2 * M_PI * model->frequency;
+    }
+    return stretch;
+}
+
+bw_stretch bw_stretch_of_face(const bw_model *model, bw_index cell, int face) {
+    const bw_index next = bw_sides(&model->mesh, cell)[face].neighbour;
+    const bw_stretch own = bw_stretch_of(model, cell);
+    const bw_stretch other = next == BW_NO_CELL ? own : bw_stretch_of(model, next);
+    if (!bw_stretched_axes(&own) && !bw_stretched_axes(&other))
+        return own;
+    return bw_face_stretch(&own, &other, bw_measure_face(&model->mesh, cell, face).area);
+}
+
+/* The greatest of each, by side. */
+typedef struct {
+    double speed[BW_MAX_FACES], sideways[BW_MAX_FACES], cell[BW_MAX_FACES];
+} survey;
+
+typedef struct {
+    bool known;
+    float speed, shares[3];
+} variant_facts;
+
+static variant_facts facts_of(const bw_model *model, bw_index cell) {
+    const bw_motion motion = model->input->motion;
+    const bw_material material = bw_variant_material(model, model->variant[cell]);
+    const bw_medium front = bw_medium_with(&material, motion, 1, &(bw_factors){1, 1, 1, {0}});
+    const double trials = motion.dimension == 3 ? TRIALS_IN_3D : TRIALS;
+    const double chance = (double)(bw_mix((uint64_t)model->mesh.cell[cell].id) >> 11) * 0x1p-53;
+    double shares[3] = {0};
+    if (!bw_gridded_values(model, cell) ||
+        chance * model->material_cells[model->material[cell]] < trials)
+        bw_raise_sideways_shares(&material, motion, shares);
+    return (variant_facts){true,
+                           (float)bw_highest_speed(&front),
+                           {(float)shares[0], (float)shares[1], (float)shares[2]}};
+}
+
+static bw_status survey_layers(const bw_model *model, survey *most) {
+    variant_facts *facts;
+    BW_NEW(model->team->context, facts, model->input->material_count);
+    for (bw_index c = 0; c < model->mesh.cell_count; c++) {
+        variant_facts own = {0};
+        variant_facts *known = bw_gridded_values(model, c) ? &own : &facts[model->material[c]];
+        for (int side = 0; side < bw_face_stride(&model->mesh); side++) {
+            double depths[2];
+            if (!find_depths(model, c, side, depths))
+                continue;
+            if (!known->known)
+                *known = facts_of(model, c);
+            most->speed[side] = fmax(most->speed[side], known->speed);
+            most->sideways[side] = fmax(most->sideways[side], known->shares[side / 2]);
+            most->cell[side] = fmax(most->cell[side], depths[1] - depths[0]);
+        }
+    }
+    bw_free(model->team->context, facts);
+    bw_max(model->team, (double *)most, sizeof *most / sizeof(double));
+    return BW_OK;
+}
+
+static bw_status check_room(const bw_model *model) {
+    const bw_mesh_summary *whole = &model->mesh.whole;
+    for (int side = 0; side < bw_face_stride(&model->mesh); side++) {
+        const bw_boundary_rule *rule = model->layers[side].rule,
+                               *opposite = model->layers[side ^ 1].rule;
+        const double extent = whole->max[side / 2] - whole->min[side / 2];
+        if (rule && rule->thickness + (opposite ? opposite->thickness : 0) >= extent)
+            return BW_REFUSE(model->team->context, bw_optional(rule->node, "thickness"),
+                             "the layers would fill all %g m of the mesh along %c; they lie inside "
+                             "it, so widen the mesh or make them thinner",
+                             extent, 'x' + side / 2);
+    }
+    return BW_OK;
+}
+
+static bw_status check_sites(const bw_model *model) {
+    const bw_case *input = model->input;
+    for (bw_index k = 0; k < model->location_count; k++)
+        for (int side = 0; side < bw_face_stride(&model->mesh); side++) {
+            if (!model->layers[side].rule ||
+                depth_in(model, side, model->location[k].position[side / 2]) <= 0)
+                continue;
+            if (k < input->source_count)
+                return BW_REFUSE(model->team->context, input->sources[k].site.position.node,
+                                 "the source lies in the PML at %s, which is the outermost %g m of "
+                                 "the mesh; move it, or widen the mesh",
+                                 bw_box_side_name(side), model->layers[side].rule->thickness);
+            bw_warn(model->team->context,
+                    "receiver '%s' lies in the PML at %s, so its traces are damped",
+                    input->receivers[k - input->source_count].name, bw_box_side_name(side));
+            return BW_OK;
+        }
+    return BW_OK;
+}
+
+bw_status bw_design_layers(bw_model *model) {
+    survey most = {{0}, {0}, {0}};
+    BW_TRY(check_room(model));
+    BW_TRY(check_sites(model));
+    BW_TRY(survey_layers(model, &most));
+    for (int side = 0; side < BW_MAX_FACES; side++) {
+        bw_layer *layer = &model->layers[side];
+        if (!layer->rule)
+            continue;
+        if (most.cell[side] == 0 || most.cell[side] > 1.01)
+            return BW_REFUSE(model->team->context, bw_optional(layer->rule->node, "thickness"),
+                             "%g m is thinner than the cells at %s; it is in metres, and should "
+                             "hold several of them",
+                             layer->rule->thickness, bw_box_side_name(side));
+        layer->speed = most.speed[side];
+        layer->cells = 1 / most.cell[side];
+        layer->sideways = layer->rule->sideways >= 0 ? layer->rule->sideways
+                                                     : fmin(1, MARGIN * most.sideways[side]);
+        if (layer->sideways < most.sideways[side])
+            bw_warn(model->team->context,
+                    "%s: the anisotropy at %s needs at least %.2g, so the layer may blow up",
+                    bw_node_place(bw_optional(layer->rule->node, "sideways")).text,
+                    bw_box_side_name(side), most.sideways[side]);
+    }
+    return BW_OK;
+}

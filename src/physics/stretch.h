@@ -1,0 +1,45 @@
+/* The perfectly matched layer. In each of its cells, axis j is stretched by the constant
+ *
+ *     S_j = 1 + damping_j / (s + shift). */
+#ifndef BW_PHYSICS_STRETCH_H
+#define BW_PHYSICS_STRETCH_H
+
+#include "physics/filter.h"
+#include "physics/medium.h"
+
+typedef struct {
+    double damping[3], shift; /* 1/s */
+} bw_stretch;
+
+/* A bit for each axis that is stretched. */
+static inline unsigned bw_stretched_axes(const bw_stretch *stretch) {
+    return (stretch->damping[0] > 0) | (stretch->damping[1] > 0) << 1 |
+           (stretch->damping[2] > 0) << 2;
+}
+
+static inline double complex bw_stretch_factor(const bw_stretch *stretch, int axis,
+                                               double complex s) {
+    return stretch->damping[axis] > 0 ? 1 + stretch->damping[axis] / (s + stretch->shift) : 1;
+}
+
+/* The product of all three, which stretches a volume. */
+double complex bw_stretch_product(const bw_stretch *stretch, double complex s);
+
+/* The product of the factors of some axes, or its inverse, as a response in time. */
+bw_filter bw_stretch_filter(const bw_stretch *stretch, unsigned axes, bool inverse);
+
+/* The stretch whose product is that of the area of a face between two cells. It has two axes at
+ * most, and is the same from both sides. */
+bw_stretch bw_face_stretch(const bw_stretch *own, const bw_stretch *other, const double normal[3]);
+
+/* 1/s: the mean damping between two depths, which are in thicknesses of the layer and may lie
+ * outside it. The layer returns `reflection` of a wave that crosses it straight in `crossing` s. */
+double bw_mean_damping(double from, double to, double crossing, double reflection);
+
+/* A layer amplifies waves whose energy and phase cross it in opposite senses (Becache, Fauqueux and
+ * Joly, "Stability of perfectly matched layers, group velocities and anisotropic waves"). This
+ * raises each axis's entry to the least share of its damping that the other axes must get for all
+ * waves of the material to decay. */
+void bw_raise_sideways_shares(const bw_material *material, bw_motion motion, double shares[3]);
+
+#endif

@@ -1,0 +1,190 @@
+#include "time/media.h"
+
+#include "base/memory.h"
+#include "base/vector3.h"
+#include "mesh/geometry.h"
+#include "time/grid.h"
+
+#define FIT_TOLERANCE 0.015
+/* A pulse has little below this share of its dominant frequency. */
+#define LOWEST_SHARE (1.0 / 6)
+/* In the solver's units a compliance is about the share of a step by which it delays a wave. */
+#define WELDED 1e-7
+
+/* What has a mean creeps for as long as the record lasts. */
+static void choose_band(const bw_model *model, double band[2]) {
+    const bw_case *input = model->input;
+    bool lasting = input->initial_count > 0;
+    band[0] = LOWEST_SHARE * model->frequency;
+    band[1] = fmax(bw_highest_frequency(input), input->initial_count ? 3 * model->frequency : 0);
+    for (int k = 0; k < input->source_count; k++) {
+        const bw_wavelet *wavelet = &input->sources[k].source.wavelet;
+        band[0] = fmin(band[0], LOWEST_SHARE * bw_wavelet_dominant_frequency(wavelet));
+        lasting |= bw_wavelet_has_mean(wavelet);
+    }
+    if (lasting)
+        band[0] = fmax(1e-3 * band[1], fmin(band[0], 0.25 / input->record.duration));
+    for (int k = 0; k < 2 && input->solver.fit_band[0] > 0; k++)
+        band[k] = input->solver.fit_band[k];
+}
+
+static bool is_fitted(const bw_model *model, int material) {
+    return model->material_cells[material] > 0 &&
+           (bw_has_memory(&model->input->materials[material].material) ||
+            model->input->materials[material].recipe.drag == BW_JKD);
+}
+
+static bw_status fit_variants(const bw_media *media) {
+    const bw_model *model = media->model;
+    for (bw_index v = 0; v < bw_variant_count(model); v++) {
+        const bw_material material = bw_variant_material(model, v);
+        bw_fit fit;
+        if (v >= model->input->material_count || model->material_cells[v] > 0)
+            BW_TRY(bw_fit_material(model->team->context, media->fitter, &material, &fit));
+    }
+    return BW_OK;
+}
+
+bw_status bw_prepare_media(const bw_model *model, bw_media *media) {
+    const bw_solver_choice *choice = &model->input->solver;
+    bw_context *context = model->team->context;
+    bool fitted = false;
+    *media = (bw_media){.model = model};
+    for (int m = 0; m < model->input->material_count; m++)
+        fitted |= is_fitted(model, m);
+    if (!fitted)
+        bw_forbid(context, choice->node, "fit", "without attenuation or JKD drag");
+    BW_TRY(context->status);
+    BW_NEW(context, media->fitter, 1);
+    media->fitter->tolerance = choice->fit_tolerance ? choice->fit_tolerance : FIT_TOLERANCE;
+    choose_band(model, media->fitter->band);
+    BW_TRY(bw_agree(model->team, fit_variants(media)));
+    bw_max(model->team, &media->fitter->worst, 1);
+    for (bw_index c = 0; c < model->mesh.cell_count && bw_has_layers(model); c++) {
+        const bw_stretch stretch = bw_stretch_of(model, c);
+        media->on_areas |= bw_stretched_axes(&stretch) && bw_form_of(&model->mesh, c) != BW_BOX;
+    }
+    media->on_areas = bw_max_of(model->team, media->on_areas) > 0;
+    return BW_OK;
+}
+
+static bw_material fitted_material(const bw_media *media, bw_index variant, bw_units units,
+                                   bw_fit *fit) {
+    const bw_material material = bw_variant_material(media->model, variant);
+    bw_fit_material(media->model->team->context, media->fitter, &material, fit);
+    *fit = bw_rescaled_fit(fit, units.time);
+    return bw_rescaled_material(&material, units.density, units.speed, units.time);
+}
+
+bw_system bw_variant_system(const bw_media *media, bw_index variant, bw_units units) {
+    bw_fit fit;
+    const bw_material material = fitted_material(media, variant, units, &fit);
+    return bw_system_of(&material, &fit, media->model->input->motion);
+}
+
+static bw_stretch rescaled(bw_stretch stretch, bw_units units) {
+    for (int j = 0; j < 3; j++)
+        stretch.damping[j] *= units.time;
+    stretch.shift *= units.time;
+    return stretch;
+}
+
+bw_stretch bw_cell_stretch_in(const bw_media *media, bw_index cell, bw_units units) {
+    return rescaled(bw_stretch_of(media->model, cell), units);
+}
+
+bw_face bw_bare_face(const bw_media *media, bw_index cell, int face, bw_units units) {
+    const bw_model *model = media->model;
+    const bw_index next = bw_sides(&model->mesh, cell)[face].neighbour;
+    bw_face bare = {.joint = *bw_joint_at(model, cell, face)};
+    double *const compliances[] = {&bare.joint.normal_compliance,
+                                   &bare.joint.tangential_compliance};
+    for (int k = 0; k < BW_COUNT(compliances); k++) {
+        *compliances[k] *= units.density * units.speed / units.time;
+        if (*compliances[k] < WELDED && media->model->input->solver.scheme == BW_ADER)
+            *compliances[k] = 0;
+    }
+    if (media->on_areas && next != BW_NO_CELL &&
+        (bw_slips(&bare.joint) ||
+         (bw_kind_of(model, cell) == BW_ACOUSTIC) != (bw_kind_of(model, next) == BW_ACOUSTIC)))
+        bare.stretch = rescaled(bw_stretch_of_face(model, cell, face), units);
+    return bare;
+}
+
+bw_face bw_face_at(const bw_media *media, bw_index cell, int face, bw_units units,
+                   bw_medium room[2]) {
+    const bw_model *model = media->model;
+    const bw_index cells[2] = {cell, bw_sides(&model->mesh, cell)[face].neighbour};
+    const bw_face_geometry geometry = bw_measure_face(&model->mesh, cell, face);
+    bw_face whole = bw_bare_face(media, cell, face, units);
+    bw_add_scaled(whole.normal, 1 / bw_length(geometry.area), geometry.area);
+    for (int side = 0; side < 2 && cells[side] != BW_NO_CELL; side++) {
+        bw_fit fit;
+        const bw_material material =
+            fitted_material(media, model->variant[cells[side]], units, &fit);
+        room[side] = bw_front_medium(&material, &fit, model->input->motion);
+        *(side ? &whole.other : &whole.own) = &room[side];
+    }
+    return whole;
+}
+
+int bw_memory_of_face(const bw_media *media, bw_index cell, int face, bw_units units) {
+    const bw_face bare = bw_bare_face(media, cell, face, units);
+    bw_medium room[2];
+    if (!bw_slips(&bare.joint) && !bw_stretched_axes(&bare.stretch))
+        return 0;
+    const bw_face whole = bw_face_at(media, cell, face, units, room);
+    return bw_face_memory(&whole);
+}
+
+typedef struct {
+    int memories;
+    bw_fit_error error;
+} outcome;
+
+static outcome outcome_of(const bw_media *media, int material) {
+    bw_fit fit;
+    const bw_motion motion = media->model->input->motion;
+    const bw_material own = fitted_material(media, material, BW_SI, &fit);
+    return (outcome){bw_system_of(&own, &fit, motion).memories,
+                     bw_measure_fit(media->fitter, &own, &fit, motion)};
+}
+
+void bw_describe_fits(const bw_media *media) {
+    const bw_model *model = media->model;
+    const bw_fitter *fitter = media->fitter;
+    for (int m = 0; m < model->input->material_count; m++) {
+        if (!is_fitted(model, m))
+            continue;
+        const outcome o = outcome_of(media, m);
+        bw_say(model->team->context,
+               "fit of %s%s: %d memory variables; from %.3g to %.3g Hz, Q is within %.2g %% and "
+               "speeds within %.2g %%",
+               model->input->materials[m].node->key,
+               model->input->materials[m].grid_count ? ", in its slowest cell" : "", o.memories,
+               fitter->band[0], fitter->band[1], 100 * o.error.q, 100 * o.error.speed);
+    }
+    if (fitter->worst > fitter->tolerance)
+        bw_warn(
+            model->team->context,
+            "with the most mechanisms, %d, a fit is off by %.2g %% of the loss rather than %.2g "
+            "%%; narrow solver.fit.band, or use the frequency domain",
+            BW_MAX_MECHANISMS, 100 * fitter->worst, 100 * fitter->tolerance);
+}
+
+void bw_report_fits(const bw_media *media, bw_json *json) {
+    const bw_case *input = media->model->input;
+    bw_json_open(json, "fits", '{');
+    for (int m = 0; m < input->material_count; m++) {
+        if (!is_fitted(media->model, m))
+            continue;
+        const outcome o = outcome_of(media, m);
+        bw_json_open(json, input->materials[m].node->key, '{');
+        bw_json_numbers(json, "band", media->fitter->band, 2);
+        bw_json_number(json, "memory_variables", o.memories);
+        bw_json_number(json, "q_error", o.error.q);
+        bw_json_number(json, "speed_error", o.error.speed);
+        bw_json_close(json, '}');
+    }
+    bw_json_close(json, '}');
+}

@@ -1,0 +1,46 @@
+/* The model's materials and faces as the time solver has them: fitted, and in its own units. */
+#ifndef BW_TIME_MEDIA_H
+#define BW_TIME_MEDIA_H
+
+#include "model/model.h"
+#include "output/json.h"
+#include "physics/riemann.h"
+#include "physics/system.h"
+
+/* The solver's units, which keep every number near 1 whatever the model's size and the sources'
+ * strength. Stress is in density x speed x velocity, and length in speed x time. */
+typedef struct {
+    double time, speed, density, velocity;
+} bw_units;
+
+#define BW_SI ((bw_units){1, 1, 1, 1})
+
+static inline double bw_stress_unit(bw_units units) {
+    return units.density * units.speed * units.velocity;
+}
+
+typedef struct {
+    const bw_model *model;
+    bw_fitter *fitter;
+    bool on_areas; /* some stretched cell is no box; see paths.h */
+} bw_media;
+
+/* Collective. Makes every fit that the rank will need, so that the rest cannot fail. */
+bw_status bw_prepare_media(const bw_model *model, bw_media *media);
+
+bw_system bw_variant_system(const bw_media *media, bw_index variant, bw_units units);
+bw_stretch bw_cell_stretch_in(const bw_media *media, bw_index cell, bw_units units);
+
+/* A face without its media, and then with them, which are put in `room`. */
+bw_face bw_bare_face(const bw_media *media, bw_index cell, int face, bw_units units);
+bw_face bw_face_at(const bw_media *media, bw_index cell, int face, bw_units units,
+                   bw_medium room[2]);
+
+/* How many numbers a point of the face must remember. */
+int bw_memory_of_face(const bw_media *media, bw_index cell, int face, bw_units units);
+
+/* The fits and their errors: to the log, and as a member of an open object. */
+void bw_describe_fits(const bw_media *media);
+void bw_report_fits(const bw_media *media, bw_json *json);
+
+#endif
