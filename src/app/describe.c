@@ -76,7 +76,7 @@ static void describe_faces(const bw_study *study) {
     const bw_model *model = &study->model;
     const bw_context *context = model->team->context;
     const bw_layer *thinnest = NULL;
-    double faces = 0;
+    double faces = 0, least = 0.99;
     for (int k = 0; k < study->input.fracture_count; k++)
         faces += model->fracture_faces[k];
     if (faces > 0)
@@ -88,18 +88,23 @@ static void describe_faces(const bw_study *study) {
         bw_phrase line = {""};
         bw_append(&line, "PML at %s: %g m, %.3g cells", bw_box_side_name(side),
                   layer->rule->thickness, layer->cells);
-        if (layer->sideways > 0)
+        if (layer->profile.sideways > 0)
             bw_append(&line, "; for stability, %.2g of its damping acts along it too",
-                      layer->sideways);
+                      layer->profile.sideways);
         bw_say(context, "%s", line.text);
-        thinnest = !thinnest || layer->cells < thinnest->cells ? layer : thinnest;
+        if (!study->plan.state)
+            continue;
+        /* A quarter of the longest dominant wavelength, and enough points. */
+        const double share =
+            fmin(4 * layer->profile.crossing * model->frequency,
+                 layer->cells * study->plan.points_per_cell / study->plan.layer_points_wanted);
+        thinnest = share < least ? layer : thinnest;
+        least = fmin(least, share);
     }
-    if (thinnest && study->plan.state &&
-        thinnest->cells * study->plan.points_per_cell < 0.99 * study->plan.layer_points_wanted)
-        bw_warn(context, "%s: so thin a PML may echo; %.2g m would be enough",
+    if (thinnest)
+        bw_warn(context, "%s: so thin a PML may echo more than 0.1 %%; make it at least %.2g m",
                 bw_node_place(bw_optional(thinnest->rule->node, "thickness")).text,
-                ceil(study->plan.layer_points_wanted / study->plan.points_per_cell) *
-                    thinnest->rule->thickness / thinnest->cells);
+                1.05 * thinnest->rule->thickness / least);
 }
 
 static void warn_of_near_receivers(const bw_study *study) {
@@ -205,7 +210,7 @@ void bw_study_report(const bw_study *study, bw_json *json) {
         if (study->model.layers[side].rule) {
             bw_json_open(json, bw_box_side_name(side), '{');
             bw_json_number(json, "cells", study->model.layers[side].cells);
-            bw_json_number(json, "sideways", study->model.layers[side].sideways);
+            bw_json_number(json, "sideways", study->model.layers[side].profile.sideways);
             bw_json_close(json, '}');
         }
     bw_json_close(json, '}');

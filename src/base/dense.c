@@ -13,9 +13,6 @@ void zgeev_(const char *left, const char *right, const int *n, double complex *a
             double complex *values, double complex *vl, const int *ldvl, double complex *vr,
             const int *ldvr, double complex *work, const int *size, double *real_work, int *info,
             size_t left_length, size_t right_length);
-void dsygv_(const int *type, const char *job, const char *triangle, const int *n, double *a,
-            const int *lda, double *b, const int *ldb, double *values, double *work,
-            const int *size, int *info, size_t job_length, size_t triangle_length);
 void openblas_set_num_threads(int threads) __attribute__((weak));
 
 void bw_use_serial_blas(void) {
@@ -83,16 +80,8 @@ void bw_eigen_small(int n, double complex matrix[BW_SMALL][BW_SMALL], double com
     int info = 0;
     for (int k = 0; k < n * n; k++)
         by_columns[k % n][k / n] = matrix[k / n][k % n];
-    zgeev_("N", "V", &n, *by_columns, &stride, values, *matrix, &stride, *vectors, &stride, work,
-           &size, real_work, &info, 1, 1);
-}
-
-void bw_eigen_pencil(int n, double a[BW_SMALL][BW_SMALL], double b[BW_SMALL][BW_SMALL],
-                     double *values) {
-    const int type = 1, stride = BW_SMALL, size = 8 * BW_SMALL;
-    double work[8 * BW_SMALL];
-    int info = 0;
-    dsygv_(&type, "N", "L", &n, *a, &stride, *b, &stride, values, work, &size, &info, 1, 1);
+    zgeev_("N", vectors ? "V" : "N", &n, *by_columns, &stride, values, *matrix, &stride,
+           vectors ? *vectors : *matrix, &stride, work, &size, real_work, &info, 1, 1);
 }
 
 void bw_factor_symmetric(int n, int stride, double complex *matrix) {

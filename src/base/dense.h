@@ -21,15 +21,10 @@ bool bw_solve_real(int n, int stride, double *matrix, int count, double *sides);
  * size a call of LAPACK would cost ten times the arithmetic. */
 double bw_invert_small(int n, double complex matrix[BW_SMALL][BW_SMALL]);
 
-/* The eigenvalues of a matrix of order n <= BW_SMALL, which is destroyed. Row k of `vectors` is the
- * eigenvector of the k-th. */
+/* The eigenvalues of a matrix of order n <= BW_SMALL, which is destroyed. Row k of `vectors`,
+ * unless that is NULL, is the eigenvector of the k-th. */
 void bw_eigen_small(int n, double complex matrix[BW_SMALL][BW_SMALL], double complex *values,
                     double complex vectors[BW_SMALL][BW_SMALL]);
-
-/* The rising eigenvalues of A x = value B x, for symmetric A and positive definite B of that order,
- * which are destroyed. */
-void bw_eigen_pencil(int n, double a[BW_SMALL][BW_SMALL], double b[BW_SMALL][BW_SMALL],
-                     double *values);
 
 /* Replaces a symmetric A by the lower triangular L with L L^T = A. Some multiple of A must have a
  * positive definite real part, since there is no pivoting. */

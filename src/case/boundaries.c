@@ -13,7 +13,8 @@ static void read_layer(bw_context *context, bw_node *node, bw_boundary_rule *rul
         return;
     }
     rule->thickness = bw_number(context, node, "thickness", BW_POSITIVE);
-    rule->reflection = bw_number_or(context, node, "reflection", BW_FRACTION, 1e-7);
+    const bw_node *reflection = bw_defaulted(context, node, "reflection", "auto");
+    rule->reflection = bw_is_auto(reflection) ? 0 : bw_as_number(context, reflection, BW_FRACTION);
     const bw_node *sideways = bw_defaulted(context, node, "sideways", "auto");
     rule->sideways = bw_is_auto(sideways) ? -1 : bw_as_number(context, sideways, BW_NOT_NEGATIVE);
     if (rule->sideways > 1)

@@ -59,7 +59,7 @@ typedef struct {
 typedef struct {
     const bw_node *node; /* its key names a side of the bounding box, or a mesh group */
     bw_joint joint;
-    /* Of a perfectly matched layer. The last is negative for "auto". */
+    /* Of a perfectly matched layer. For "auto" the second is 0, and the third negative. */
     double thickness, reflection, sideways;
 } bw_boundary_rule;
 

@@ -59,14 +59,18 @@ static basis build_basis(int dimension, const bw_cell_geometry *cell) {
 }
 
 /* In a stretched cell the gradient along axis j is over S_j. A unit of w.n carries its face's
- * stretched area, which makes w_j that times S_j over the stretch of the volume. */
+ * stretched area, which makes w_j that times S_j over the stretch of the volume.
+ *
+ * The terms beyond the centre's value and gradient keep the cell's true size. They then act as part
+ * of a medium that is the same in every cell, so a box reflects nothing, however steep the stretch.
+ */
 typedef struct {
     bw_layout layout;
     const bw_medium *medium;
     basis b;
     double size;           /* the volume, unstretched */
     double complex volume; /* stretched */
-    double complex axis[3], over_axis[3], flux[BW_MAX_FACES];
+    double complex axis[3], over_axis[3], flux[BW_MAX_FACES], slope_loss;
 } cell;
 
 static void fill_readings(const cell *c, bw_element *element) {
@@ -110,10 +114,8 @@ static void add_rest_energy(const cell *c, bw_element *element) {
     const basis *b = &c->b;
     const int width = bw_face_width(c->layout), components = c->layout.components;
     for (int at = 0; at < b->faces; at++) {
-        double complex stiffness[3][3], normal[3];
-        for (int j = 0; j < 3; j++)
-            normal[j] = b->normal[at][j] * c->over_axis[j];
-        bw_normal_stiffness(c->medium, normal, stiffness);
+        double complex stiffness[3][3];
+        bw_normal_stiffness(c->medium, b->normal[at], stiffness);
         const double complex weight = REST_STIFFNESS * pow(b->size[at] / c->size, 2) * c->volume;
         for (int k = 0; k < 9; k++)
             stiffness[k / 3][k % 3] *= weight;
@@ -130,35 +132,33 @@ static void add_solid_inertia(const cell *c, bw_element *element) {
     const basis *b = &c->b;
     const int width = bw_face_width(c->layout), w = c->layout.components;
     const double complex factor = c->medium->s * c->medium->s * c->volume;
+    double complex slope[BW_MAX_FACES][BW_MAX_FACES];
+    for (int at = 0; at < b->faces; at++) {
+        double complex flattening = 0;
+        for (int j = 0; j < 3; j++)
+            flattening += b->normal[at][j] * b->normal[at][j] * c->over_axis[j];
+        for (int f = 0; f < b->faces; f++)
+            slope[at][f] = flattening * b->slope[at][f];
+    }
     for (int f = 0; f < b->faces; f++)
         for (int g = 0; g < b->faces; g++) {
-            double solid = b->centre[f] * b->centre[g], mixed[3] = {0};
-            bw_add_scaled(mixed, b->centre[f], b->flow[g]);
-            for (int at = 0; at < b->faces; at++) {
-                solid += SLOPE_MASS * b->slope[at][f] * b->slope[at][g] +
+            double complex solid = b->centre[f] * b->centre[g];
+            for (int at = 0; at < b->faces; at++)
+                solid += SLOPE_MASS * c->slope_loss * slope[at][f] * slope[at][g] +
                          REST_MASS * b->rest[at][f] * b->rest[at][g];
-                bw_add_scaled(mixed, SLOPE_MASS * b->slope[at][f] * b->flow_slope[at][g],
-                              b->normal[at]);
-            }
             for (int k = 0; k < w; k++)
                 element->matrix[f * width + k][g * width + k] +=
                     factor * c->medium->density * solid;
             for (int k = 0; k < w && k < 3 && c->medium->porous; k++) {
+                double complex mixed = b->centre[f] * b->flow[g][k] * c->axis[k];
+                for (int at = 0; at < b->faces; at++)
+                    mixed += slope[at][f] * (SLOPE_MASS * b->flow_slope[at][g] * b->normal[at][k]);
                 const double complex coupling =
-                    factor * c->medium->fluid_density * c->flux[g] * c->axis[k] * mixed[k];
+                    factor * c->medium->fluid_density * c->flux[g] * mixed;
                 element->matrix[f * width + k][g * width + w] += coupling;
                 element->matrix[g * width + w][f * width + k] += coupling;
             }
         }
-}
-
-/* A stretched w along each of the material's axes. */
-static void on_own_axes(const cell *c, const double vector[3], double complex result[3]) {
-    for (int a = 0; a < 3; a++) {
-        result[a] = 0;
-        for (int j = 0; j < 3; j++)
-            result[a] += c->medium->axes[a][j] * vector[j] * c->axis[j];
-    }
 }
 
 static void add_fluid_inertia(const cell *c, bw_element *element) {
@@ -166,13 +166,15 @@ static void add_fluid_inertia(const cell *c, bw_element *element) {
     const double complex *inertia = c->medium->fluid_inertia;
     const int width = bw_face_width(c->layout), w = c->layout.components;
     const double complex factor = c->medium->s * c->medium->s * c->volume;
-    double complex flow[BW_MAX_FACES][3], across[BW_MAX_FACES] = {0}, normal[3];
-    for (int f = 0; f < b->faces; f++) {
-        on_own_axes(c, b->flow[f], flow[f]);
-        on_own_axes(c, b->normal[f], normal);
-        for (int a = 0; a < 3; a++)
-            across[f] += FLOW_SLOPE_MASS * inertia[a] * normal[a] * normal[a];
-    }
+    /* The first is along the material's axes. */
+    double complex flow[BW_MAX_FACES][3] = {{0}}, across[BW_MAX_FACES] = {0};
+    for (int f = 0; f < b->faces; f++)
+        for (int a = 0; a < 3; a++) {
+            for (int j = 0; j < 3; j++)
+                flow[f][a] += c->medium->axes[a][j] * b->flow[f][j] * c->axis[j];
+            across[f] +=
+                FLOW_SLOPE_MASS * pow(bw_dot(c->medium->axes[a], b->normal[f]), 2) * inertia[a];
+        }
     for (int f = 0; f < b->faces; f++)
         for (int g = 0; g < b->faces; g++) {
             double complex sum = 0;
@@ -184,6 +186,23 @@ static void add_fluid_inertia(const cell *c, bw_element *element) {
         }
 }
 
+/* The element's checkerboard carries energy against its phase, so a layer amplifies it, and the
+ * iteration stalls once the layer is over a shear wavelength thick. All its inertia is in the
+ * slope, which physical waves hardly use; a loss there of twice the stretch's outweighs the gain.
+ */
+static double complex slope_loss(bw_layout layout, const bw_cell_stretch *stretch,
+                                 const bw_medium *medium) {
+    if (!stretch || !medium->solid || layout.components < 2)
+        return 1;
+    double shear = cabs(medium->stiffness[bw_voigt(0, 1)][bw_voigt(0, 1)]);
+    for (int i = 0; i < 2 && layout.dimension == 3; i++)
+        shear = fmin(shear, cabs(medium->stiffness[bw_voigt(i, 2)][bw_voigt(i, 2)]));
+    const double radians =
+        cabs(medium->s) * stretch->thickness * sqrt(cabs(medium->density) / shear);
+    return 1 + 3 * fmin(1, pow(radians / 10, 4)) *
+                   (stretch->axis[0] + stretch->axis[1] + stretch->axis[2] - 3);
+}
+
 void bw_build_element(bw_layout layout, const bw_cell_geometry *geometry,
                       const bw_cell_stretch *stretch, const bw_medium *medium,
                       bw_element *element) {
@@ -193,6 +212,7 @@ void bw_build_element(bw_layout layout, const bw_cell_geometry *geometry,
               .medium = medium,
               .b = build_basis(layout.dimension, geometry),
               .size = geometry->volume,
+              .slope_loss = slope_loss(layout, stretch, medium),
               .volume = geometry->volume * swelling};
     for (int j = 0; j < 3; j++) {
         c.axis[j] = stretch ? stretch->axis[j] : 1;

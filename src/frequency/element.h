@@ -33,6 +33,7 @@ typedef struct {
 /* What a perfectly matched layer multiplies lengths along each axis by, and each face's area. */
 typedef struct {
     double complex axis[3], area[BW_MAX_FACES];
+    double thickness; /* m, of the thickest layer across a stretched axis */
 } bw_cell_stretch;
 
 /* What can be read at a cell's centre, and loaded there: the seven strains, then u or a fluid's w.

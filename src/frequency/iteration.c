@@ -35,6 +35,8 @@ bw_status bw_iteration_create(bw_taps *taps, const bw_solver_choice *choice,
     const bw_sweeper *sweeper = taps->sweeper;
     bw_context *context = sweeper->model->team->context;
     *iteration = (bw_iteration){.taps = taps, .choice = choice, .max_sweeps = choice->max_sweeps};
+    /* In a layer a sweep amplifies some modes, and its powers would put those all round zero. */
+    iteration->sweeps_per_pass = bw_has_layers(sweeper->model) ? 1 : BW_SWEEPS_PER_PASS;
     if (!choice->max_sweeps)
         iteration->max_sweeps = sweep_limit(sweeper->model, choice);
     bw_krylov *state = &iteration->state;
@@ -90,14 +92,15 @@ static void sweep_pass(bw_iteration *iteration, bw_krylov_step opening, bw_conve
     const bool residual = opening == BW_OPEN_RESIDUAL;
     void *values = residual ? state->r : opening == BW_OPEN_DIRECTION ? state->v : state->t;
     memset(state->sums, 0, sizeof state->sums);
-    for (int k = 0; k < BW_SWEEPS_PER_PASS; k++)
-        bw_sweep(iteration->taps->sweeper, values,
-                 &(bw_sweep_hooks){.user = &p,
-                                   .open = k == 0 ? open_records : NULL,
-                                   .close = k == BW_SWEEPS_PER_PASS - 1 ? close_records : NULL,
-                                   .after = residual ? inject : NULL});
+    for (int k = 0; k < iteration->sweeps_per_pass; k++)
+        bw_sweep(
+            iteration->taps->sweeper, values,
+            &(bw_sweep_hooks){.user = &p,
+                              .open = k == 0 ? open_records : NULL,
+                              .close = k == iteration->sweeps_per_pass - 1 ? close_records : NULL,
+                              .after = residual ? inject : NULL});
     bw_sum(iteration->taps->sweeper->model->team, (double *)state->sums, 2 * (size_t)BW_MOST_SUMS);
-    progress->sweeps += BW_SWEEPS_PER_PASS;
+    progress->sweeps += iteration->sweeps_per_pass;
     if (iteration->heartbeat)
         iteration->heartbeat(iteration->user, *progress);
 }
@@ -156,7 +159,7 @@ static void accelerate(bw_iteration *iteration, double first, double goal,
 static void relax(bw_iteration *iteration, bw_convergence *progress) {
     const double done = progress->sweeps, goal = iteration->choice->tolerance;
     const double predicted = done * log(goal / progress->residual) / log(progress->residual);
-    const double room = iteration->max_sweeps - done - BW_SWEEPS_PER_PASS;
+    const double room = iteration->max_sweeps - done - iteration->sweeps_per_pass;
     const double wanted = predicted > 0 ? fmin(predicted / 2 + 4, done + 20) : done + 20;
     pass p = {.iteration = iteration};
     for (int left = (int)fmin(wanted, room); left > 0; left--, progress->sweeps++)

@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
     bw_taps *taps;
     const bw_solver_choice *choice;
-    bw_index max_sweeps;
+    bw_index max_sweeps, sweeps_per_pass;
     bw_krylov state; /* the solution is its x */
     void *sent;      /* for the relaxed iteration: what each cell sent last */
     void (*heartbeat)(void *user, bw_convergence so_far); /* may be NULL */
@@ -29,7 +29,7 @@ bw_status bw_iteration_create(bw_taps *taps, const bw_solver_choice *choice,
 
 /* Whether the limit leaves room for a step of two passes, and a third to check it. */
 static inline bool bw_may_continue(const bw_iteration *iteration, bw_convergence so_far) {
-    return so_far.sweeps + 3 * BW_SWEEPS_PER_PASS <= iteration->max_sweeps;
+    return so_far.sweeps + 3 * iteration->sweeps_per_pass <= iteration->max_sweeps;
 }
 
 /* Collective. Ends at the tolerance, at the limit of sweeps, or when the residual stops falling;

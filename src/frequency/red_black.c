@@ -49,6 +49,9 @@ static bw_phrase objection(const bw_model *model) {
             &reason,
             "%s: the case has %s, which this release has in the time domain only; use domain: time",
             bw_node_place(input->solver.node).text, input->solver.needs_time);
+    if (!input->solver.accelerated && bw_has_layers(model) && !*reason.text)
+        bw_append(&reason, "%s: the plain iteration diverges in a PML; use acceleration: krylov",
+                  bw_node_place(bw_optional(input->solver.node, "acceleration")).text);
     return reason;
 }
 

@@ -4,13 +4,14 @@
 #include "mesh/geometry.h"
 #include "model/model.h"
 
-/* The stretch's shift, over the dominant angular frequency. Without one, a static field would grow
- * in the layer; waves below it are hardly damped. */
-#define SHIFT 0.1
+/* The defaults. Where the echo comes from a layer's own imperfection it grows with the damping, so
+ * less is better: with sideways damping, and for solids in the nonconforming element. */
+#define REFLECTION 1e-7
+#define GENTLE_REFLECTION 1e-4
 /* On the least sideways share for stability, whose worst direction the search may miss. */
-#define MARGIN 1.3
+#define MARGIN 1.2
 /* A gridded material's anisotropy is tried in about so many cells, in 3D and otherwise. */
-enum { TRIALS_IN_3D = 400, TRIALS = 4000 };
+enum { TRIALS_IN_3D = 100, TRIALS = 1000 };
 
 /* In thicknesses of a side's layer, rounded so that a row of cells is alike. */
 static double depth_in(const bw_model *model, int side, double x) {
@@ -39,18 +40,13 @@ bool bw_has_layers(const bw_model *model) {
 }
 
 bw_stretch bw_stretch_of(const bw_model *model, bw_index cell) {
-    bw_stretch stretch = {{0}, 0};
+    bw_stretch stretch = {{0}, {0}};
     for (int side = 0; side < bw_face_stride(&model->mesh); side++) {
-        const bw_layer *layer = &model->layers[side];
         double depths[2];
-        if (!find_depths(model, cell, side, depths))
-            continue;
-        const double damping = bw_mean_damping(
-            depths[0], depths[1], layer->rule->thickness / layer->speed, layer->rule->reflection);
-        for (int i = 0; i < model->mesh.whole.dimension && i < 3; i++)
-            stretch.damping[i] += (i == side / 2 ? 1 : layer->sideways) * damping;
-        stretch.shift = SHIFT * 2 * M_PI * model->frequency;
+        if (find_depths(model, cell, side, depths))
+            bw_add_damping(&stretch, &model->layers[side].profile, depths);
     }
+    bw_choose_shifts(&stretch, model->frequency);
     return stretch;
 }
 
@@ -159,11 +155,19 @@ bw_status bw_design_layers(bw_model *model) {
                              "%g m is thinner than the cells at %s; it is in metres, and should "
                              "hold several of them",
                              layer->rule->thickness, bw_box_side_name(side));
-        layer->speed = most.speed[side];
+        const bw_boundary_rule *rule = layer->rule;
+        const double sideways =
+            rule->sideways >= 0 ? rule->sideways : fmin(1, MARGIN * most.sideways[side]);
+        const bool gentle =
+            sideways > 0 || (!model->input->solver.in_time && bw_motions_of(model).components > 1);
         layer->cells = 1 / most.cell[side];
-        layer->sideways = layer->rule->sideways >= 0 ? layer->rule->sideways
-                                                     : fmin(1, MARGIN * most.sideways[side]);
-        if (layer->sideways < most.sideways[side])
+        layer->profile =
+            (bw_profile){side / 2, model->mesh.whole.dimension, rule->thickness / most.speed[side],
+                         rule->reflection ? rule->reflection
+                         : gentle         ? GENTLE_REFLECTION
+                                          : REFLECTION,
+                         sideways};
+        if (sideways < most.sideways[side])
             bw_warn(model->team->context,
                     "%s: the anisotropy at %s needs at least %.2g, so the layer may blow up",
                     bw_node_place(bw_optional(layer->rule->node, "sideways")).text,

@@ -18,9 +18,8 @@ typedef struct {
 /* A perfectly matched layer, along one side of the bounding box. */
 typedef struct {
     const bw_boundary_rule *rule; /* NULL if the side has none */
-    double speed;                 /* m/s, the highest in it */
-    double sideways;              /* the share of its damping that the other axes get */
-    double cells;                 /* across it, where they are fewest */
+    bw_profile profile;
+    double cells; /* across it, where they are fewest */
 } bw_layer;
 
 typedef struct {

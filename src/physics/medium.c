@@ -102,13 +102,13 @@ void bw_pressure_row(const bw_medium *medium, double complex row[BW_STRAINS]) {
         row[j] = medium->porous ? -c[BW_FLUID_STRAIN][j] : -(c[0][j] + c[1][j] + c[2][j]) / 3;
 }
 
-void bw_normal_stiffness(const bw_medium *medium, const double complex normal[3],
+void bw_normal_stiffness(const bw_medium *medium, const double normal[3],
                          double complex stiffness[3][3]) {
     const bw_motion motion = medium->motion;
     memset(stiffness, 0, 3 * sizeof *stiffness);
     for (int j = 0; j < motion.dimension; j++)
         for (int l = 0; l < motion.dimension; l++) {
-            const double complex weight = normal[j] * normal[l];
+            const double weight = normal[j] * normal[l];
             for (int a = 0; a < bw_components(motion) && weight != 0; a++)
                 for (int b = 0; b < bw_components(motion); b++)
                     stiffness[a][b] +=

@@ -63,7 +63,7 @@ bw_medium bw_medium_at(const bw_material *material, bw_motion motion, double com
 void bw_pressure_row(const bw_medium *medium, double complex row[BW_STRAINS]);
 
 /* The traction on a plane of the given normal, per normal derivative of u, with no flow. */
-void bw_normal_stiffness(const bw_medium *medium, const double complex normal[3],
+void bw_normal_stiffness(const bw_medium *medium, const double normal[3],
                          double complex stiffness[3][3]);
 
 #endif

@@ -1,7 +1,14 @@
 #include "physics/stretch.h"
 
+#include "base/context.h"
 #include "base/vector3.h"
 #include "physics/waves.h"
+
+/* The least shift, over the dominant angular frequency. Waves below it are damped less. */
+#define LEAST_SHIFT 0.35
+/* The most damping per shift. It keeps the phase of a stretch under 53 degrees; nearer a right
+ * angle, waves that a surface or a soft layer guides into the layer grow there. */
+#define STEEPEST 8.0
 
 double complex bw_stretch_product(const bw_stretch *stretch, double complex s) {
     return bw_stretch_factor(stretch, 0, s) * bw_stretch_factor(stretch, 1, s) *
@@ -14,45 +21,74 @@ bw_filter bw_stretch_filter(const bw_stretch *stretch, unsigned axes, bool inver
         const double damping = stretch->damping[j];
         if (axes >> j & 1)
             bw_chain_filter(&filter, inverse ? -damping : damping,
-                            stretch->shift + inverse * damping);
+                            stretch->shift[j] + inverse * damping);
     }
     return filter;
 }
 
 bw_stretch bw_face_stretch(const bw_stretch *own, const bw_stretch *other, const double normal[3]) {
-    bw_stretch face = {.shift = fmax(own->shift, other->shift)};
+    bw_stretch face = {{0}, {0}};
     int across = 0;
     for (int j = 0; j < 3; j++) {
         face.damping[j] = (own->damping[j] + other->damping[j]) / 2;
+        face.shift[j] = fmax(own->shift[j], other->shift[j]);
         across = fabs(normal[j]) > 1.001 * fabs(normal[across]) ? j : across;
     }
-    face.damping[across] = 0;
+    face.damping[across] = face.shift[across] = 0;
     return face;
 }
 
-/* The damping rises as the square of the depth. */
-double bw_mean_damping(double from, double to, double crossing, double reflection) {
-    const double integral = pow(fmax(to, 0), 3) - pow(fmax(from, 0), 3);
-    return -log(reflection) / (2 * crossing) * integral / (to - from);
+/* Of the derivative of depth^power. */
+static double mean_slope(const double depths[2], double power) {
+    return (pow(fmax(depths[1], 0), power) - pow(fmax(depths[0], 0), power)) /
+           (depths[1] - depths[0]);
 }
 
-/* To first order a wave decays at the sum of damping_j w_j, where w_j = d ln(omega) / d ln(k_j).
- * Those add up to 1. */
+/* The damping rises as the square of the depth. What acts sideways is what echoes, and a small
+ * share need only balance the gain over the whole layer; so that is put deeper, behind more
+ * damping. */
+void bw_add_damping(bw_stretch *stretch, const bw_profile *profile, const double depths[2]) {
+    const double total = -log(profile->reflection) / (2 * profile->crossing);
+    const double power = 3 + 3 / (1 + pow(profile->sideways / 0.05, 2));
+    for (int j = 0; j < profile->dimension && j < 3; j++)
+        stretch->damping[j] +=
+            total * (j == profile->axis ? mean_slope(depths, 3)
+                                        : profile->sideways * mean_slope(depths, power));
+}
+
+void bw_choose_shifts(bw_stretch *stretch, double frequency) {
+    for (int j = 0; j < 3; j++)
+        stretch->shift[j] = stretch->damping[j] > 0 ? fmax(LEAST_SHIFT * 2 * M_PI * frequency,
+                                                           stretch->damping[j] / STEEPEST)
+                                                    : 0;
+}
+
+/* Whether a plane wave of this stretched wave vector grows. */
+static bool amplifies(const bw_medium *medium, const double complex wave[3]) {
+    double complex squares[BW_FACE_MOTIONS];
+    const int count = bw_squared_frequencies(medium, wave, squares);
+    bool grows = false;
+    for (int n = 0; n < count; n++)
+        grows |= creal(squares[n]) > 0 && cimag(squares[n]) < -1e-7 * creal(squares[n]);
+    return grows;
+}
+
 static void raise_for(const bw_medium *medium, double shares[3]) {
+    static const double frequencies[] = {1.5, 2.5, 4, 8, 300}; /* over the shift */
     const int dimension = medium->motion.dimension;
-    const double nudge = 1e-5;
     for (int k = 0, count = 1; k < count; k++) {
-        double direction[3], speeds[BW_FACE_MOTIONS], nudged[BW_FACE_MOTIONS];
-        count = bw_direction(dimension, dimension == 3 ? 14 : 60, k, direction);
-        const int waves = bw_front_speeds(medium, direction, speeds);
-        for (int j = 0; j < dimension && j < 3; j++) {
-            double longer[3] = {direction[0], direction[1], direction[2]}, unit[3] = {0};
-            longer[j] *= 1 + nudge;
-            bw_add_scaled(unit, 1 / bw_length(longer), longer);
-            bw_front_speeds(medium, unit, nudged);
-            for (int n = 0; n < waves; n++) {
-                const double w = (nudged[n] * bw_length(longer) / speeds[n] - 1) / nudge;
-                shares[j] = w < -1e-4 ? fmax(shares[j], -w / (1 - w)) : shares[j];
+        double direction[3];
+        count = bw_direction(dimension, dimension == 3 ? 12 : 45, k, direction);
+        for (int n = 0; n < dimension * BW_COUNT(frequencies); n++) {
+            const int axis = n % dimension;
+            const double complex damping = STEEPEST / (1 + frequencies[n / dimension] * I);
+            double complex wave[3];
+            for (int tries = 0; tries < 100 && shares[axis] < 1; tries++) {
+                for (int j = 0; j < 3; j++)
+                    wave[j] = direction[j] / (1 + (j == axis ? 1 : shares[axis]) * damping);
+                if (!amplifies(medium, wave))
+                    break;
+                shares[axis] = 1.05 * shares[axis] + 0.001;
             }
         }
     }

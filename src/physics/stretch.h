@@ -1,6 +1,6 @@
 /* The perfectly matched layer. In each of its cells, axis j is stretched by the constant
  *
- *     S_j = 1 + damping_j / (s + shift). */
+ *     S_j = 1 + damping_j / (s + shift_j). */
 #ifndef BW_PHYSICS_STRETCH_H
 #define BW_PHYSICS_STRETCH_H
 
@@ -8,7 +8,7 @@
 #include "physics/medium.h"
 
 typedef struct {
-    double damping[3], shift; /* 1/s */
+    double damping[3], shift[3]; /* 1/s */
 } bw_stretch;
 
 /* A bit for each axis that is stretched. */
@@ -19,7 +19,7 @@ static inline unsigned bw_stretched_axes(const bw_stretch *stretch) {
 
 static inline double complex bw_stretch_factor(const bw_stretch *stretch, int axis,
                                                double complex s) {
-    return stretch->damping[axis] > 0 ? 1 + stretch->damping[axis] / (s + stretch->shift) : 1;
+    return stretch->damping[axis] > 0 ? 1 + stretch->damping[axis] / (s + stretch->shift[axis]) : 1;
 }
 
 /* The product of all three, which stretches a volume. */
@@ -32,14 +32,23 @@ bw_filter bw_stretch_filter(const bw_stretch *stretch, unsigned axes, bool inver
  * most, and is the same from both sides. */
 bw_stretch bw_face_stretch(const bw_stretch *own, const bw_stretch *other, const double normal[3]);
 
-/* 1/s: the mean damping between two depths, which are in thicknesses of the layer and may lie
- * outside it. The layer returns `reflection` of a wave that crosses it straight in `crossing` s. */
-double bw_mean_damping(double from, double to, double crossing, double reflection);
+typedef struct {
+    int axis, dimension;
+    double crossing;   /* s, for the fastest wave */
+    double reflection; /* of that wave, if it came straight back */
+    double sideways;   /* the share of the damping that the other axes get */
+} bw_profile;
+
+/* Adds a layer's mean between two depths, which are in thicknesses and may lie outside it. */
+void bw_add_damping(bw_stretch *stretch, const bw_profile *profile, const double depths[2]);
+
+/* Gives the damping its shifts, for waves of a dominant frequency in Hz. */
+void bw_choose_shifts(bw_stretch *stretch, double frequency);
 
 /* A layer amplifies waves whose energy and phase cross it in opposite senses (Becache, Fauqueux and
  * Joly, "Stability of perfectly matched layers, group velocities and anisotropic waves"). This
  * raises each axis's entry to the least share of its damping that the other axes must get for all
- * waves of the material to decay. */
+ * plane waves of the material to decay, at any frequency. */
 void bw_raise_sideways_shares(const bw_material *material, bw_motion motion, double shares[3]);
 
 #endif

@@ -19,40 +19,70 @@ bw_face_matrix bw_invert_motions(const bw_face_matrix *matrix, int first, int en
     return inverse;
 }
 
-void bw_face_constants(const bw_medium *medium, const double normal[3], bw_face_matrix *stiffness,
-                       bw_face_matrix *mass) {
-    const int w = bw_components(medium->motion);
-    double complex solid[3][3], lightness[3][3] = {{0}}, flow[3] = {0}, across = 0;
+/* The stiffness and mass of (u, w . wave). The products are not conjugated. */
+static void constants_along(const bw_medium *medium, const double complex wave[3],
+                            bw_face_matrix *stiffness, bw_face_matrix *mass) {
+    const bw_motion motion = medium->motion;
+    const int w = bw_components(motion);
+    double complex lightness[3][3] = {{0}}, flow[3] = {0}, across = 0;
     *stiffness = *mass = (bw_face_matrix){{{0}}};
-    bw_normal_stiffness(medium, (double complex[]){normal[0], normal[1], normal[2]}, solid);
     for (int a = 0; a < w && a < 3; a++) {
-        memcpy(stiffness->m[a], solid[a], (size_t)w * sizeof **solid);
         mass->m[a][a] = medium->density;
+        for (int j = 0; j < motion.dimension && j < 3; j++) {
+            const double complex *row =
+                medium->stiffness[bw_voigt(bw_component_axis(motion, a), j)];
+            stiffness->m[w][a] = stiffness->m[a][w] += wave[j] * row[W];
+            for (int k = 0; k < w * motion.dimension && wave[j] != 0; k++)
+                stiffness->m[a][k % w] +=
+                    wave[j] * wave[k / w] * row[bw_voigt(bw_component_axis(motion, k % w), k / w)];
+        }
     }
     if (!medium->porous)
         return;
-    /* The flow that a pressure gradient along the normal drives. */
+    /* The flow that a pressure gradient along the wave drives. */
     for (int a = 0; a < 3; a++) {
+        const double *axis = medium->axes[a];
         const double complex inverse = 1 / medium->fluid_inertia[a];
-        const double share = bw_dot(medium->axes[a], normal);
-        across += inverse * (share * share);
+        const double complex share = axis[0] * wave[0] + axis[1] * wave[1] + axis[2] * wave[2];
+        across += inverse * share * share;
         for (int i = 0; i < 3; i++) {
-            flow[i] += inverse * (share * medium->axes[a][i]);
+            flow[i] += inverse * share * axis[i];
             for (int j = 0; j < 3; j++)
-                lightness[i][j] += inverse * (medium->axes[a][i] * medium->axes[a][j]);
+                lightness[i][j] += inverse * (axis[i] * axis[j]);
         }
     }
     const double complex g = 1 / across, rho_f = medium->fluid_density;
     stiffness->m[w][w] = medium->stiffness[W][W];
     mass->m[w][w] = g;
     for (int a = 0; a < w && a < 3; a++) {
-        for (int j = 0; j < w && j < 3; j++) {
-            stiffness->m[a][w] += normal[j] * medium->stiffness[bw_voigt(a, j)][W];
+        for (int j = 0; j < w && j < 3; j++)
             mass->m[a][j] -= rho_f * rho_f * (lightness[a][j] - flow[a] * flow[j] * g);
-        }
-        stiffness->m[w][a] = stiffness->m[a][w];
         mass->m[w][a] = mass->m[a][w] = rho_f * flow[a] * g;
     }
+}
+
+void bw_face_constants(const bw_medium *medium, const double normal[3], bw_face_matrix *stiffness,
+                       bw_face_matrix *mass) {
+    constants_along(medium, (double complex[]){normal[0], normal[1], normal[2]}, stiffness, mass);
+}
+
+/* The eigenvalues of mass^-1 stiffness, and their vectors unless `shapes` is NULL. */
+static int solve_christoffel(const bw_medium *medium, const double complex wave[3],
+                             double complex *squares, double complex shapes[M][M]) {
+    const int n = bw_end_of_motions(medium);
+    bw_face_matrix stiffness, mass;
+    double complex ratio[M][M] = {{0}};
+    constants_along(medium, wave, &stiffness, &mass);
+    bw_invert_small(n, mass.m);
+    for (int k = 0; k < n * n * n; k++)
+        ratio[k / n / n][k % n] += mass.m[k / n / n][k / n % n] * stiffness.m[k / n % n][k % n];
+    bw_eigen_small(n, ratio, squares, shapes);
+    return n;
+}
+
+int bw_squared_frequencies(const bw_medium *medium, const double complex wave[3],
+                           double complex squares[BW_FACE_MOTIONS]) {
+    return solve_christoffel(medium, wave, squares, NULL);
 }
 
 /* The slownesses r, with waves exp(s (t - r x)). The P waves solve det(A - r^2 E) = 0 for the mass
@@ -80,19 +110,12 @@ static void isotropic_slownesses(const bw_medium *medium, double complex r[BW_WA
     r[BW_SHEAR] = csqrt(mass / g / mu);
 }
 
-/* The eigenvalues of mass^-1 stiffness are the squared speeds. The slow P wave is the one, after
- * the fastest, that squeezes the pores most. */
+/* The slow P wave is the one, after the fastest, that squeezes the pores most. */
 static void general_slownesses(const bw_medium *medium, const double direction[3],
                                double complex r[BW_WAVE_KINDS]) {
-    const int n = bw_end_of_motions(medium);
-    bw_face_matrix stiffness, mass;
-    double complex ratio[M][M] = {{0}}, squares[M], shapes[M][M];
-    bw_face_constants(medium, direction, &stiffness, &mass);
-    const bw_face_matrix lightness = bw_invert_motions(&mass, 0, n);
-    for (int k = 0; k < n * n * n; k++)
-        ratio[k / n / n][k % n] +=
-            lightness.m[k / n / n][k / n % n] * stiffness.m[k / n % n][k % n];
-    bw_eigen_small(n, ratio, squares, shapes);
+    double complex squares[M], shapes[M][M];
+    const int n = solve_christoffel(
+        medium, (double complex[]){direction[0], direction[1], direction[2]}, squares, shapes);
     static const bw_wave_kind order[] = {BW_FAST_P, BW_SLOW_P, BW_SHEAR, BW_SLOW_SHEAR};
     for (int next = 0, taken = 0; next < M && taken != (1 << n) - 1; next++) {
         const bw_wave_kind kind = order[next];
@@ -170,24 +193,8 @@ const char *bw_wave_name(const bw_material *material, bw_motion motion, bw_wave_
     return kind == BW_SLOW_P ? "slow P" : "slow S";
 }
 
-int bw_front_speeds(const bw_medium *medium, const double direction[3],
-                    double speeds[BW_FACE_MOTIONS]) {
-    const int first = bw_first_motion(medium), n = bw_end_of_motions(medium) - first;
-    bw_face_matrix stiffness, mass;
-    double e[M][M], a[M][M];
-    bw_face_constants(medium, direction, &stiffness, &mass);
-    for (int k = 0; k < n * n; k++) {
-        e[k / n][k % n] = creal(stiffness.m[first + k / n][first + k % n]);
-        a[k / n][k % n] = creal(mass.m[first + k / n][first + k % n]);
-    }
-    bw_eigen_pencil(n, e, a, speeds);
-    for (int k = 0; k < n; k++)
-        speeds[k] = sqrt(fmax(speeds[k], 0));
-    return n;
-}
-
 double bw_highest_speed(const bw_medium *medium) {
-    double highest = 0, direction[3], speeds[M];
+    double highest = 0, direction[3];
     if (medium->isotropic) {
         double complex r[BW_WAVE_KINDS];
         isotropic_slownesses(medium, r);
@@ -195,7 +202,11 @@ double bw_highest_speed(const bw_medium *medium) {
     }
     for (int k = 0, count = 1; k < count; k++) {
         count = bw_direction(medium->motion.dimension, 2, k, direction);
-        highest = fmax(highest, speeds[bw_front_speeds(medium, direction, speeds) - 1]);
+        double complex squares[M];
+        for (int n = bw_squared_frequencies(
+                 medium, (double complex[]){direction[0], direction[1], direction[2]}, squares);
+             n-- > 0;)
+            highest = fmax(highest, sqrt(cabs(squares[n])));
     }
     return highest;
 }

@@ -35,9 +35,12 @@ int bw_direction(int dimension, int fineness, int number, double direction[3]);
 
 enum { BW_FACE_MOTIONS = 4 };
 
-/* For a medium whose constants are real: the rising speeds along a unit vector, and their count. */
-int bw_front_speeds(const bw_medium *medium, const double direction[3],
-                    double speeds[BW_FACE_MOTIONS]);
+/* The squared angular frequencies of a solid's plane waves with a complex wave vector, for
+ * constants that do not depend on the frequency. Returns their count. */
+int bw_squared_frequencies(const bw_medium *medium, const double complex wave[3],
+                           double complex squares[BW_FACE_MOTIONS]);
+
+/* Likewise; over a few directions, so it may be some per cent short in an anisotropic medium. */
 double bw_highest_speed(const bw_medium *medium);
 
 /* The face motions (u, w.n) are the components of u, and then w.n. A medium has those from the

@@ -122,7 +122,7 @@ static bw_status plan(const bw_model *model, bw_plan *result) {
     *result = (bw_plan){.state = s,
                         .points_per_cell = choice->degree + 1,
                         .points_wanted = points_wanted[choice->degree - 1],
-                        .layer_points_wanted = 16,
+                        .layer_points_wanted = 12,
                         .subdivisions = choice->degree,
                         .clearance = input->motion.dimension > 1 ? 3.5 : 1};
     result->bytes = bw_grid_bytes(&s->grid) + bw_snapshot_work_bytes(model, choice->degree) +

@@ -83,9 +83,10 @@ bw_system bw_variant_system(const bw_media *media, bw_index variant, bw_units un
 }
 
 static bw_stretch rescaled(bw_stretch stretch, bw_units units) {
-    for (int j = 0; j < 3; j++)
+    for (int j = 0; j < 3; j++) {
         stretch.damping[j] *= units.time;
-    stretch.shift *= units.time;
+        stretch.shift[j] *= units.time;
+    }
     return stretch;
 }
 
