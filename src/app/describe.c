@@ -76,6 +76,7 @@ static void describe_faces(const bw_study *study) {
     const bw_model *model = &study->model;
     const bw_context *context = model->team->context;
     const bw_layer *thinnest = NULL;
+    bool ragged = false;
     double faces = 0, least = 0.99;
     for (int k = 0; k < study->input.fracture_count; k++)
         faces += model->fracture_faces[k];
@@ -92,6 +93,7 @@ static void describe_faces(const bw_study *study) {
             bw_append(&line, "; for stability, %.2g of its damping acts along it too",
                       layer->profile.sideways);
         bw_say(context, "%s", line.text);
+        ragged |= layer->ragged;
         if (!study->plan.state)
             continue;
         /* A quarter of the longest dominant wavelength, and enough points. */
@@ -101,6 +103,11 @@ static void describe_faces(const bw_study *study) {
         thinnest = share < least ? layer : thinnest;
         least = fmin(least, share);
     }
+    if (ragged)
+        bw_say(context, "note: the PML's cells do not lie in rows, so it may echo about 1 %%; %s",
+               study->input.solver.in_time && study->input.solver.degree > 2
+                   ? "mesh its inner edges as planes through the whole model to avoid that"
+                   : "mesh it in rows to avoid that");
     if (thinnest)
         bw_warn(context, "%s: so thin a PML may echo more than 0.1 %%; make it at least %.2g m",
                 bw_node_place(bw_optional(thinnest->rule->node, "thickness")).text,

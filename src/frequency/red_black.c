@@ -132,9 +132,10 @@ static bw_status refuse_unconverged(const solver *s, bw_index k, bw_convergence 
     return BW_FAIL(
         s->model->team->context, BW_SOLVER_FAILED,
         "%s: frequency %d of %d (%.4g Hz) did not converge: the residual is %.2g after %d "
-        "sweeps, and the tolerance %g; %s. No results were written",
+        "sweeps, and the tolerance %g; %s%s. No results were written",
         bw_node_place(choice->node).text, k + 1, s->band.count, hertz(&s->band, k),
-        reached.residual, reached.sweeps, choice->tolerance, remedy);
+        reached.residual, reached.sweeps, choice->tolerance, remedy,
+        bw_has_layers(s->model) ? "; or raise the PML's 'reflection' tenfold" : "");
 }
 
 static void file_samples(solver *s, bw_index k) {

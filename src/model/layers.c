@@ -4,10 +4,6 @@
 #include "mesh/geometry.h"
 #include "model/model.h"
 
-/* The defaults. Where the echo comes from a layer's own imperfection it grows with the damping, so
- * less is better: with sideways damping, and for solids in the nonconforming element. */
-#define REFLECTION 1e-7
-#define GENTLE_REFLECTION 1e-4
 /* On the least sideways share for stability, whose worst direction the search may miss. */
 #define MARGIN 1.2
 /* A gridded material's anisotropy is tried in about so many cells, in 3D and otherwise. */
@@ -62,6 +58,8 @@ bw_stretch bw_stretch_of_face(const bw_model *model, bw_index cell, int face) {
 /* The greatest of each, by side. */
 typedef struct {
     double speed[BW_MAX_FACES], sideways[BW_MAX_FACES], cell[BW_MAX_FACES];
+    double cut[BW_MAX_FACES],
+        ragged[BW_MAX_FACES]; /* 1 if its edge cuts a cell; or as in bw_layer */
 } survey;
 
 typedef struct {
@@ -84,6 +82,21 @@ static variant_facts facts_of(const bw_model *model, bw_index cell) {
                            {(float)shares[0], (float)shares[1], (float)shares[2]}};
 }
 
+static bool is_ragged(const bw_model *model, bw_index cell, int side, const double depths[2]) {
+    for (int f = 0; f < bw_shape_of(&model->mesh, cell)->faces; f++) {
+        const bw_index next = bw_sides(&model->mesh, cell)[f].neighbour;
+        double beyond[2];
+        if (next == BW_NO_CELL)
+            continue;
+        find_depths(model, next, side, beyond);
+        const double slack = 1e-3 * (depths[1] - depths[0]);
+        const bool beside = fabs(beyond[0] - depths[0]) + fabs(beyond[1] - depths[1]) < slack;
+        if (!beside && fmin(beyond[1], depths[1]) - fmax(beyond[0], depths[0]) > slack)
+            return true;
+    }
+    return false;
+}
+
 static bw_status survey_layers(const bw_model *model, survey *most) {
     variant_facts *facts;
     BW_NEW(model->team->context, facts, model->input->material_count);
@@ -99,6 +112,8 @@ static bw_status survey_layers(const bw_model *model, survey *most) {
             most->speed[side] = fmax(most->speed[side], known->speed);
             most->sideways[side] = fmax(most->sideways[side], known->shares[side / 2]);
             most->cell[side] = fmax(most->cell[side], depths[1] - depths[0]);
+            most->cut[side] = fmax(most->cut[side], depths[0] < -0.02 * (depths[1] - depths[0]));
+            most->ragged[side] = most->ragged[side] > 0 || is_ragged(model, c, side, depths);
         }
     }
     bw_free(model->team->context, facts);
@@ -141,8 +156,41 @@ static bw_status check_sites(const bw_model *model) {
     return BW_OK;
 }
 
+/* Where the echo comes from a layer's own imperfection it grows with the damping, so less is
+ * better. So it is for solids in the nonconforming element too. */
+static double usual_reflection(const bw_model *model, bool ragged, bool imperfect) {
+    if (ragged)
+        return 1e-3;
+    return imperfect || (!model->input->solver.in_time && bw_motions_of(model).components > 1)
+               ? 1e-4
+               : 1e-7;
+}
+
+/* A stretch that is constant in each cell is a change of coordinates only if it jumps on planes.
+ * Among cells that lie anyhow, the layer's edge may be the only one; cells of a high degree can
+ * take the whole jump there. */
+static void shape_layer(const bw_model *model, int side, const survey *most, bw_layer *layer) {
+    const bw_boundary_rule *rule = layer->rule;
+    const bw_solver_choice *solver = &model->input->solver;
+    const double sideways =
+        rule->sideways >= 0 ? rule->sideways : fmin(1, MARGIN * most->sideways[side]);
+    const bool uniform = most->ragged[side] > 0 && most->cut[side] == 0 && sideways == 0 &&
+                         solver->in_time && solver->degree > 2;
+    layer->cells = 1 / most->cell[side];
+    layer->ragged = most->ragged[side] > 0 && !uniform;
+    layer->profile =
+        (bw_profile){.axis = side / 2,
+                     .dimension = model->mesh.whole.dimension,
+                     .crossing = rule->thickness / most->speed[side],
+                     .reflection = rule->reflection ? rule->reflection
+                                                    : usual_reflection(model, layer->ragged,
+                                                                       sideways > 0 || uniform),
+                     .sideways = sideways,
+                     .uniform = uniform};
+}
+
 bw_status bw_design_layers(bw_model *model) {
-    survey most = {{0}, {0}, {0}};
+    survey most = {.speed = {0}};
     BW_TRY(check_room(model));
     BW_TRY(check_sites(model));
     BW_TRY(survey_layers(model, &most));
@@ -155,19 +203,8 @@ bw_status bw_design_layers(bw_model *model) {
                              "%g m is thinner than the cells at %s; it is in metres, and should "
                              "hold several of them",
                              layer->rule->thickness, bw_box_side_name(side));
-        const bw_boundary_rule *rule = layer->rule;
-        const double sideways =
-            rule->sideways >= 0 ? rule->sideways : fmin(1, MARGIN * most.sideways[side]);
-        const bool gentle =
-            sideways > 0 || (!model->input->solver.in_time && bw_motions_of(model).components > 1);
-        layer->cells = 1 / most.cell[side];
-        layer->profile =
-            (bw_profile){side / 2, model->mesh.whole.dimension, rule->thickness / most.speed[side],
-                         rule->reflection ? rule->reflection
-                         : gentle         ? GENTLE_REFLECTION
-                                          : REFLECTION,
-                         sideways};
-        if (sideways < most.sideways[side])
+        shape_layer(model, side, &most, layer);
+        if (layer->profile.sideways < most.sideways[side])
             bw_warn(model->team->context,
                     "%s: the anisotropy at %s needs at least %.2g, so the layer may blow up",
                     bw_node_place(bw_optional(layer->rule->node, "sideways")).text,

@@ -19,6 +19,7 @@ typedef struct {
 typedef struct {
     const bw_boundary_rule *rule; /* NULL if the side has none */
     bw_profile profile;
+    bool ragged;  /* its damping changes across faces that are not parallel to it */
     double cells; /* across it, where they are fewest */
 } bw_layer;
 

@@ -52,7 +52,7 @@ void bw_add_damping(bw_stretch *stretch, const bw_profile *profile, const double
     const double power = 3 + 3 / (1 + pow(profile->sideways / 0.05, 2));
     for (int j = 0; j < profile->dimension && j < 3; j++)
         stretch->damping[j] +=
-            total * (j == profile->axis ? mean_slope(depths, 3)
+            total * (j == profile->axis ? (profile->uniform ? 1 : mean_slope(depths, 3))
                                         : profile->sideways * mean_slope(depths, power));
 }
 

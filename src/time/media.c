@@ -82,8 +82,12 @@ bw_system bw_variant_system(const bw_media *media, bw_index variant, bw_units un
     return bw_system_of(&material, &fit, media->model->input->motion);
 }
 
-static bw_stretch rescaled(bw_stretch stretch, bw_units units) {
+/* On stretched areas the flux damps a jump only while the area's phase is under a right angle. In
+ * 3D that is the sum of two axes' phases, which this shift keeps under 42 degrees each. */
+static bw_stretch rescaled(const bw_media *media, bw_stretch stretch, bw_units units) {
     for (int j = 0; j < 3; j++) {
+        if (media->on_areas && media->model->mesh.whole.dimension == 3)
+            stretch.shift[j] = fmax(stretch.shift[j], stretch.damping[j] / 4);
         stretch.damping[j] *= units.time;
         stretch.shift[j] *= units.time;
     }
@@ -91,7 +95,7 @@ static bw_stretch rescaled(bw_stretch stretch, bw_units units) {
 }
 
 bw_stretch bw_cell_stretch_in(const bw_media *media, bw_index cell, bw_units units) {
-    return rescaled(bw_stretch_of(media->model, cell), units);
+    return rescaled(media, bw_stretch_of(media->model, cell), units);
 }
 
 bw_face bw_bare_face(const bw_media *media, bw_index cell, int face, bw_units units) {
@@ -108,7 +112,7 @@ bw_face bw_bare_face(const bw_media *media, bw_index cell, int face, bw_units un
     if (media->on_areas && next != BW_NO_CELL &&
         (bw_slips(&bare.joint) ||
          (bw_kind_of(model, cell) == BW_ACOUSTIC) != (bw_kind_of(model, next) == BW_ACOUSTIC)))
-        bare.stretch = rescaled(bw_stretch_of_face(model, cell, face), units);
+        bare.stretch = rescaled(media, bw_stretch_of_face(model, cell, face), units);
     return bare;
 }
 
