@@ -19,6 +19,9 @@ static const double courant[BW_SCHEMES][KINDS][BW_MAX_DEGREE] = {
                 {0.947, 0.543, 0.376, 0.272, 0.209, 0.163, 0.132},
                 {1.14, 0.741, 0.513, 0.382, 0.294, 0.245, 0.192}}};
 #define MARGIN 0.9
+/* Per step, over all axes, where a layer stretches areas: that scales the fluxes, which are
+ * explicit. */
+#define MOST_DAMPING 0.7
 
 /* At those steps in 1D, barely resolved waves gain this share per step, by von Neumann's analysis.
  * It goes as the square of the step, which is about 1 / dimension of that. */
@@ -124,8 +127,9 @@ bw_status bw_find_step_limit(const bw_media *media, const bw_time_scheme *scheme
                                                    : TENSOR;
         const double sideways = input->solver.lax_friedrichs ? 1 : facts->sideways;
         const double rate =
-            facts->speed * tightness_of(mesh, c, &basis, sideways) /
-            (MARGIN * courant[input->solver.scheme][kind][input->solver.degree - 1]);
+            fmax(facts->speed * tightness_of(mesh, c, &basis, sideways) /
+                     (MARGIN * courant[input->solver.scheme][kind][input->solver.degree - 1]),
+                 media->on_areas ? damping / MOST_DAMPING : 0);
         const double drag_rate =
             scheme->drag_limit ? (facts->relaxation + damping + relaxation_of_faces(media, c)) /
                                      (MARGIN * scheme->drag_limit)

@@ -83,11 +83,11 @@ bw_system bw_variant_system(const bw_media *media, bw_index variant, bw_units un
 }
 
 /* On stretched areas the flux damps a jump only while the area's phase is under a right angle. In
- * 3D that is the sum of two axes' phases, which this shift keeps under 42 degrees each. */
+ * 3D that is the sum of two axes' phases, which this shift keeps under 37 degrees each. */
 static bw_stretch rescaled(const bw_media *media, bw_stretch stretch, bw_units units) {
     for (int j = 0; j < 3; j++) {
         if (media->on_areas && media->model->mesh.whole.dimension == 3)
-            stretch.shift[j] = fmax(stretch.shift[j], stretch.damping[j] / 4);
+            stretch.shift[j] = fmax(stretch.shift[j], stretch.damping[j] / 3);
         stretch.damping[j] *= units.time;
         stretch.shift[j] *= units.time;
     }
