@@ -46,3 +46,11 @@ def write_msh(path: Path, points: Any, cells: Any, dimension: int = 0) -> dict[s
     ]
     path.write_text("\n".join(lines + ["$EndElements", ""]))
     return {"file": str(path)}
+
+
+def random_porosity(folder: Path, low: float, high: float, cells: int) -> dict[str, object]:
+    """A grid that gives each cell of a cube its own value."""
+    path, spacing = folder / "porosity.bin", (high - low) / cells
+    np.random.default_rng(0).uniform(0.15, 0.25, cells**3).astype("<f4").tofile(path)
+    origin = [low + spacing / 2] * 3
+    return {"file": str(path), "shape": [cells] * 3, "origin": origin, "spacing": spacing}

@@ -10,6 +10,7 @@ import yaml
 
 from benchmarks import ramirez, stepping
 from benchmarks.exact import green
+from benchmarks.grids import random_porosity
 from benchmarks.launch import Case, launch, solve, worst_misfit
 
 LAB = Path(__file__).with_name("lab3d.yaml")
@@ -77,6 +78,21 @@ def memory(options: argparse.Namespace, folder: Path) -> None:
     print(f"{record['peak_memory'] / record['cells']:.0f} bytes per cell")
 
 
+def gridded(options: argparse.Namespace, folder: Path) -> None:
+    print("The laboratory cube at 64^3, with one porosity and with one for each cell")
+    case = lab()
+    box, (rock,) = case["mesh"]["box"], case["materials"].values()
+    box["cells"] = [64] * 3
+    for porosity in 0.2, random_porosity(folder, box["min"][0], box["max"][0], 64):
+        rock["frame"]["porosity"] = porosity
+        record = solve(case, folder, options.ranks).record
+        print(
+            f"{record['peak_memory'] / record['cells']:.0f} bytes per cell; "
+            f"{record['matrix_seconds']:.1f} s for matrices, {record['iteration_seconds']:.1f} s "
+            f"for {record['sweeps']} sweeps"
+        )
+
+
 def steps(options: argparse.Namespace, folder: Path) -> None:
     print("The time solver: Biot, degree 4, single precision")
     done = launch(ranks=options.ranks, program=options.build / "kernel-bench")
@@ -92,7 +108,7 @@ def table(options: argparse.Namespace, folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (kernels, speedup, memory, steps, table)}
+    parts = {part.__name__: part for part in (kernels, speedup, memory, gridded, steps, table)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", choices=list(parts))
     parser.add_argument("--ranks", type=int, default=2)

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from benchmarks.grids import grid, write_msh
-from benchmarks.launch import solve
+from benchmarks.grids import grid, random_porosity, write_msh
+from benchmarks.launch import Case, solve
 
 BOXES = {
     "segment": [1500000],
@@ -23,10 +23,12 @@ def measure(
     dimension: int,
     viscosity: float = 1e-3,
     scheme: str = "ader",
+    rock: dict[str, Any] | None = None,
+    boundary: object = "absorbing",
 ) -> dict[str, Any]:
     """The record of the fastest of three runs in a sandstone, with cells of about 25 m."""
     step = 4e-5
-    case = {
+    case: Case = {
         "mesh": mesh,
         "materials": {
             "sandstone": {
@@ -47,6 +49,13 @@ def measure(
         "record": {"duration": STEPS * step, "interval": step},
         "solver": {"domain": "time", "degree": 4, "scheme": scheme, "time_step": step},
     }
+    if rock is not None:
+        sandstone = case["materials"]["sandstone"]
+        sandstone.update({**rock, "frame": {**sandstone["frame"], **rock.get("frame", {})}})
+        del case["initial"]
+        wavelet = {"type": "ricker", "frequency": 20, "delay": 0}
+        case["sources"] = {"position": [400] * dimension, "explosion": 1, "wavelet": wavelet}
+        case["boundaries"] = {"default": boundary}
     return min(
         (solve(case, folder, ranks).record for _ in range(3)), key=lambda r: r["step_seconds"]
     )
@@ -58,7 +67,8 @@ def report(folder: Path, ranks: int, flops: float) -> None:
         print(
             f"{name:28}{1e6 * ranks * seconds / record['cells']:7.3f} us per cell, step and core, "
             f"{record['operations_per_step'] / seconds / flops:4.0%} of the FMA rate, "
-            f"{record['peak_memory'] / record['cells'] / 1e3:5.2f} kB per cell"
+            f"{record['peak_memory'] / record['cells'] / 1e3:5.2f} kB per cell, "
+            f"set-up as {(record['seconds']['total'] - record['step_seconds']) / seconds:.0f} steps"
         )
         return float(seconds)
 
@@ -80,6 +90,17 @@ def report(folder: Path, ranks: int, flops: float) -> None:
     ):
         mesh = write_msh(folder / "distorted.msh", *grid(dimension, count, 12.5 * count, 0.2))
         show(name, measure(folder, ranks, mesh, dimension))
+    loss = {"qp": 40, "qs": 30, "qm": 50, "reference_frequency": 20}
+    tilted = {"frame": {"thomsen": {"epsilon": 0.2}}, "rotation": {"tilt": 30, "azimuth": 40}}
+    rocks: dict[str, dict[str, Any]] = {
+        "tilted": tilted,
+        "constant Q": {"attenuation": loss},
+        "gridded": {"frame": {"porosity": random_porosity(folder, 0, 800, 32)}},
+    }
+    for name, rock in rocks.items():
+        show(f"hexahedron, {name}", measure(folder, ranks, box, 3, rock=rock))
+    layer = {"type": "pml", "thickness": 100}
+    show("hexahedron, 58 % in a PML", measure(folder, ranks, box, 3, rock={}, boundary=layer))
     ader, rk4 = (measure(folder, ranks, box, 3, 0, scheme) for scheme in ("ader", "rk4"))
     inviscid, staged = show("hexahedron, inviscid", ader), show("hexahedron, inviscid, rk4", rk4)
     print(

@@ -135,3 +135,77 @@ def moved(case, scale=1.0, shift=0.0):
 
 def in_time(degree=4, **solver):
     return {"domain": "time", "degree": degree, **solver}
+
+
+# A rock whose slow wave is fast, and at 20 Hz is near Biot's frequency, so that small meshes resolve
+# every wave and every kind of drag matters.
+LOOSE_SAND = changed(
+    SANDSTONE, frame__porosity=0.4, frame__tortuosity=1.2, frame__permeability=4e-9
+)
+THOMSEN = {"epsilon": 0.2, "delta": 0.08, "gamma": 0.15}
+TILTED_ROCK = changed(ROCK, thomsen=THOMSEN, rotation={"tilt": 35})
+TILTED_SAND = changed(
+    LOOSE_SAND,
+    frame__thomsen=THOMSEN,
+    frame__permeability=[8e-9, 3e-9, 5e-9],
+    frame__tortuosity=[1.1, 1.5, 1.3],
+    rotation={"tilt": 35},
+)
+SLIP = {"normal_compliance": 1e-9, "tangential_compliance": 2e-9}
+
+
+def lossy(material, model="constant-q", frequency=20):
+    q = {"qp": 12, "qs": 18, "qm": 25}
+    count = ["acoustic", "elastic", "poroelastic"].index(material["type"]) + 1
+    loss = {"model": model, "reference_frequency": frequency, **dict(list(q.items())[:count])}
+    if model == "liu":
+        loss["band"] = [frequency / 30, frequency * 30]
+    return changed(material, attenuation=loss)
+
+
+def survey(dimension, size, material, half_width=240, **changes):
+    """The seismic band: 20 Hz from an oblique force, in cells of a given size in m."""
+    cells = round(2 * half_width / size)
+    return changed(
+        {
+            "mesh": {
+                "box": {
+                    "min": [-half_width] * dimension,
+                    "max": [half_width] * dimension,
+                    "cells": [cells] * dimension,
+                }
+            },
+            "materials": {"rock": material},
+            "sources": [
+                {
+                    "position": [7, -23, -41][-dimension:],
+                    "force": [0.5, 0.6, 0.8][-dimension:],
+                    "wavelet": {"type": "ricker", "frequency": 20},
+                }
+            ],
+            "receivers": [
+                {"name": "a", "position": [-11, 31, 33][-dimension:]},
+                {"name": "b", "position": [19, 56, -14][-dimension:]},
+            ],
+            "record": {"duration": 0.17, "interval": 2e-3, "fields": ["velocity", "pressure"]},
+        },
+        **changes
+    )
+
+
+def split(case, below, above, height=0):
+    """The case with two materials, parted at a height on its last axis."""
+    dimension = len(case["sources"][0]["position"])
+    upper = {"min": [-1e5] * (dimension - 1) + [height], "max": [1e5] * dimension}
+    return changed(
+        case,
+        materials={"below": below, "above": above},
+        regions=[{"material": "below"}, {"material": "above", "inside": upper}],
+    )
+
+
+def fracture(dimension, at=0, **keys):
+    return {"plane": {"axis": "xyz"[dimension - 1], "at": at}, **(keys or SLIP)}
+
+
+IN_FREQUENCY = {"domain": "frequency"}

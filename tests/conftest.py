@@ -1,8 +1,12 @@
 import json
+import os
 
 import pytest
 
 from benchmarks import launch
+
+# Tests run side by side, so a rank that waits must give up its core.
+os.environ.setdefault("OMPI_MCA_mpi_yield_when_idle", "1")
 
 PATIENCE = 300  # seconds; a hang fails its test
 

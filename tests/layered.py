@@ -6,6 +6,7 @@ tau_yy, p), with y the last axis. In a fluid, u is the fluid's displacement.
 
 import numpy as np
 
+from anisotropic import Solid, is_anisotropic, stroh_modes
 from benchmarks.exact import medium_at, synthesise
 
 UX, UY, WY, TXY, TYY, P = np.eye(6)
@@ -13,6 +14,8 @@ UX, UY, WY, TXY, TYY, P = np.eye(6)
 
 def modes(medium, s, k):
     """States[k, 6, mode] and vertical rates[k, mode] of the waves exp(i k x + rate y)."""
+    if isinstance(medium, Solid):
+        return stroh_modes(medium, s, k)
     states, rates = [], []
     waves = medium.p_waves() + ([(medium.shear_slowness, None)] if medium.shear else [])
     for sign in (-1, 1):
@@ -44,28 +47,39 @@ def modes(medium, s, k):
     return np.stack(states, axis=-1), np.stack(rates, axis=-1)
 
 
-def contact(below, above):
+def contact(below, above, joint):
     """Pairs of rows (on the state below, on the state above) whose values must be equal."""
-    if not (below.shear and above.shear):
+    sealed = joint.get("pores") == "sealed"
+    if below.shear and above.shear:
+        slips = (joint.get(f"{way}_compliance", 0) for way in ("tangential", "normal"))
+        rows = [(u + c * t, u) for u, t, c in zip((UX, UY), (TXY, TYY), slips)]
+        rows += [(TXY, TXY), (TYY, TYY)]
+        flows = below.porous and above.porous and not sealed
+        rows += [(WY, WY)] if flows else []
+    else:
         rows = [(UY + WY, UY + WY), (TYY, TYY)]
         rows += [(TXY, TXY)] if below.shear or above.shear else []
-        return rows + ([(P, P)] if below.porous or above.porous else [])
-    rows = [(row, row) for row in (UX, UY, TXY, TYY)]
-    rows += [(WY, WY)] if below.porous or above.porous else []
-    return rows + ([(P, P)] if below.porous and above.porous else [])
+        flows = (below.porous or above.porous) and not sealed
+    if flows:
+        return rows + [(P, P)]
+    return rows + [(WY, 0 * WY)] * below.porous + [(0 * WY, WY)] * above.porous
 
 
 def ends(medium, kind):
-    rows = {"free": (TYY, TXY, P), "rigid": (UY, UX, WY)}[kind]
+    rows = {"free": (TYY, TXY, P), "sealed": (TYY, TXY, WY), "rigid": (UY, UX, WY)}[kind]
     return rows[: 1 + bool(medium.shear) + medium.porous]
 
 
-def respond(s, k, stack, bottom, top, source, height, force):
+def any_medium(material, s):
+    return Solid(material, 2, s) if is_anisotropic(material) else medium_at(material, s)
+
+
+def respond(s, k, stack, bottom, top, joints, source, height, force):
     """The state[k, 6] at each height. `stack` lists (material, lower edge, upper edge)."""
     layers = []
     for material, low, high in stack:
         edges = [low, source, high] if low < source < high else [low, high]
-        layers += [(medium_at(material, s), *pair) for pair in zip(edges, edges[1:])]
+        layers += [(any_medium(material, s), *pair) for pair in zip(edges, edges[1:])]
     found = [modes(medium, s, k) for medium, _, _ in layers]
     starts = np.cumsum([0] + [rates.shape[1] for _, rates in found])
 
@@ -87,7 +101,7 @@ def respond(s, k, stack, bottom, top, source, height, force):
         )
     sides = [0] * len(rows)
     for n, (medium, _, y) in enumerate(layers[:-1]):
-        for below, above in contact(medium, layers[n + 1][0]):
+        for below, above in contact(medium, layers[n + 1][0], joints.get(y, {})):
             rows.append(below @ state(n, y) - above @ state(n + 1, y))
             sides.append(below @ (force[0] * TXY + force[1] * TYY) if y == source else 0)
     matrix = np.stack(rows, axis=1)
@@ -99,8 +113,10 @@ def respond(s, k, stack, bottom, top, source, height, force):
     ]
 
 
-def layered(case, stack, bottom="open", top="open"):
-    """`stack` names the materials from the bottom, with the heights between them: [a, 0.0, b]."""
+def layered(case, stack, bottom="open", top="open", joints=None):
+    """`stack` names the materials from the bottom, with the heights between them: [a, 0.0, b].
+    `joints` gives some of those heights the keys of a fracture."""
+    joints = joints or {}
     box = case["mesh"]["box"]
     edges = [box["min"][-1], *stack[1::2], box["max"][-1]]
     stack = [(case["materials"][m], *pair) for m, *pair in zip(stack[::2], edges, edges[1:])]
@@ -110,15 +126,19 @@ def layered(case, stack, bottom="open", top="open"):
         *x, y = source["position"]
         if not x:
             states = np.array(
-                respond(s, np.zeros(1), stack, bottom, top, y, at[:, 0], [0, *source["force"]])
+                respond(
+                    s, np.zeros(1), stack, bottom, top, joints, y, at[:, 0], [0, *source["force"]]
+                )
             )[:, 0]
             return states[:, 1:2], states[:, 5]
         # The images of the source lie too far away to arrive within the record.
         spacing = 2 * (box["max"][0] - box["min"][0])
-        slowest = max(abs(s * medium_at(m, s).p_waves()[0][0]) for m, _, _ in stack) * 4
+        slowest = (
+            max(abs(modes(any_medium(m, s), s, np.zeros(1))[1]).min() for m, _, _ in stack) * 4
+        )
         count = int((slowest + 12 / np.abs(at[:, 1] - y).min()) * spacing / (2 * np.pi))
         k = np.arange(-count, count + 1) * 2 * np.pi / spacing
-        states = np.array(respond(s, k, stack, bottom, top, y, at[:, 1], source["force"]))
+        states = np.array(respond(s, k, stack, bottom, top, joints, y, at[:, 1], source["force"]))
         states = np.einsum("nks,nk->ns", states, np.exp(1j * np.outer(at[:, 0] - x[0], k)))
         return states[:, :2] / spacing, states[:, 5] / spacing
 

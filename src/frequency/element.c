@@ -199,7 +199,7 @@ static double complex slope_loss(bw_layout layout, const bw_cell_stretch *stretc
         shear = fmin(shear, cabs(medium->stiffness[bw_voigt(i, 2)][bw_voigt(i, 2)]));
     const double radians =
         cabs(medium->s) * stretch->thickness * sqrt(cabs(medium->density) / shear);
-    return 1 + 3 * fmin(1, pow(radians / 10, 4)) *
+    return 1 + 2.5 * fmin(1, pow(radians / 10, 4)) *
                    (stretch->axis[0] + stretch->axis[1] + stretch->axis[2] - 3);
 }
 

@@ -6,7 +6,8 @@
 #include <math.h>
 #include <string.h>
 
-enum { VECTORS = 5 };
+/* A stall is as many sweeps as before, and this many more, without halving the residual. */
+enum { VECTORS = 5, STALL = 400 };
 
 static size_t sent_bytes(const bw_sweeper *sweeper, const bw_solver_choice *choice) {
     const bw_schedule *schedule = &sweeper->schedule;
@@ -127,12 +128,14 @@ static bool is_usable(double complex z) {
     return isfinite(cabs(z)) && cabs(z) < 1e30;
 }
 
-/* BiCGStab from the residual in r, until its own estimate is under `goal` or it breaks down. */
+/* BiCGStab from the residual in r, until its own estimate is under `goal` or it breaks down or
+ * stalls. */
 static void accelerate(bw_iteration *iteration, double first, double goal,
                        bw_convergence *progress) {
     bw_krylov *state = &iteration->state;
     double complex rho = state->sums[0];
-    while (bw_may_continue(iteration, *progress)) {
+    bw_convergence best = *progress;
+    while (bw_may_continue(iteration, *progress) && progress->sweeps < 2 * best.sweeps + STALL) {
         sweep_pass(iteration, BW_OPEN_DIRECTION, progress);
         state->alpha = rho / state->sums[0];
         state->omega = 0;
@@ -146,6 +149,7 @@ static void accelerate(bw_iteration *iteration, double first, double goal,
         state->omega = tt > 0 ? ts / tt : 0;
         const double square = ss - creal(conj(state->omega) * ts);
         progress->residual = sqrt(fmax(square, 0)) / first;
+        best = progress->residual < best.residual / 2 ? *progress : best;
         const double complex next = state->sums[0] - state->omega * state->sums[1];
         state->beta = next / rho * (state->alpha / state->omega);
         rho = next;

@@ -5,6 +5,12 @@
 
 #include <string.h>
 
+/* A fracture's Robin matrix is at most this share of its stiffness, and keeps the phase of s,
+ * without which the sweep would not contract. A value that bounces between the two halves of an
+ * open fracture then comes back from a pass with its sign changed, which is best for the iteration.
+ */
+#define STIFFEST 0.2
+
 enum { N = BW_MAX_UNKNOWNS, M = BW_FACE_MOTIONS };
 
 /* A face's part in the cell, on the layout's unknowns of a face. The cell is loaded by coupling' y,
@@ -100,8 +106,9 @@ static port open_port(bw_layout layout, const bw_cell_setting *cell, int face,
         g.m[k / M][k % M] = contact.g[0][k / M][k % M];
     const double limit = 1e8 * cabs(area / (robin.m[0][0] + robin.m[1][1] * (components > 1) +
                                             robin.m[2][2] * (components > 2)));
-    if (bw_slips(joint)) /* so that the face is matched to what lies behind it */
-        robin = behind_slip(&robin, &contact, joint, components, area, limit);
+    if (bw_slips(joint))
+        robin = behind_slip(&robin, &contact, joint, components,
+                            area * STIFFEST * cell->own->s / cabs(cell->own->s), limit);
     bw_face_matrix root = robin;
     bw_factor_symmetric(count, M, &root.m[first][first]);
     bw_face_matrix through = transposed(&root);

@@ -156,14 +156,16 @@ static bw_status check_sites(const bw_model *model) {
     return BW_OK;
 }
 
+/* Solids in the nonconforming element get a loss in the layer, which is felt less if it starts
+ * gently. */
+static bool has_checkerboard(const bw_model *model) {
+    return !model->input->solver.in_time && bw_motions_of(model).components > 1;
+}
+
 /* Where the echo comes from a layer's own imperfection it grows with the damping, so less is
- * better. So it is for solids in the nonconforming element too. */
+ * better. */
 static double usual_reflection(const bw_model *model, bool ragged, bool imperfect) {
-    if (ragged)
-        return 1e-3;
-    return imperfect || (!model->input->solver.in_time && bw_motions_of(model).components > 1)
-               ? 1e-4
-               : 1e-7;
+    return ragged ? 1e-3 : imperfect || has_checkerboard(model) ? 1e-4 : 1e-7;
 }
 
 /* A stretch that is constant in each cell is a change of coordinates only if it jumps on planes.
@@ -186,7 +188,9 @@ static void shape_layer(const bw_model *model, int side, const survey *most, bw_
                                                     : usual_reflection(model, layer->ragged,
                                                                        sideways > 0 || uniform),
                      .sideways = sideways,
-                     .uniform = uniform};
+                     .power = uniform                   ? 0
+                              : has_checkerboard(model) ? 4
+                                                        : 2};
 }
 
 bw_status bw_design_layers(bw_model *model) {

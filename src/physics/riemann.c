@@ -24,13 +24,13 @@ typedef struct {
 } side;
 
 static side side_of(const bw_face *face, const bw_contact *contact, int which) {
-    const bw_medium *medium = which && face->other ? face->other : face->own;
+    const bw_medium *medium = which ? face->other : face->own;
     const double sign = which ? -1 : 1, *n = face->normal;
     const int first = bw_first_motion(medium);
     side s = {.impedance = bw_impedance(medium, (double[]){sign * n[0], sign * n[1], sign * n[2]})};
     if (contact->held[which] > first)
         s.admittance = bw_invert_motions(&s.impedance, first, contact->held[which]);
-    for (int i = 0; i < M && (face->other || !which); i++)
+    for (int i = 0; i < M; i++)
         for (int j = 0; j < M; j++) {
             s.sent[i].of[(2 * which + 1) * M + j] = -creal(s.admittance.m[i][j]);
             for (int k = 0; k < M; k++)
@@ -48,7 +48,19 @@ static bw_filter area_filter(const bw_face *face) {
     return bw_stretch_filter(&face->stretch, bw_stretched_axes(&face->stretch), false);
 }
 
+/* Without it a wave returns 1 / (4 Q) of itself. A slow wave below a Q of 0.2 never arrives. */
+bool bw_absorbs_with_memory(const bw_medium *outside) {
+    bw_wave waves[BW_WAVE_KINDS];
+    bool lossy = false;
+    bw_waves_along(outside, (double[]){1, 0, 0}, waves);
+    for (int kind = 0; kind < BW_WAVE_KINDS; kind++)
+        lossy |= waves[kind].exists && waves[kind].q > 0.2 && waves[kind].q < 100;
+    return lossy;
+}
+
 int bw_face_memory(const bw_face *face) {
+    if (face->remembers)
+        return bw_end_of_motions(face->own) - bw_first_motion(face->own);
     const int order = area_filter(face).order;
     return bw_slips(&face->joint)       ? bw_components(face->own->motion) * (1 + order)
            : joins_fluid_to_solid(face) ? 2 * order
@@ -169,21 +181,52 @@ static void build_up_traction(problem *p) {
     }
 }
 
+/* The outside pushes back with prompt a + late x, where x follows a at the dominant rate. That is
+ * its impedance at the dominant frequency, less a little of the phase so that both limits absorb.
+ */
+static void absorb(problem *p, amount motion[M]) {
+    const bw_face *face = p->face;
+    const int first = bw_first_motion(face->own), end = bw_end_of_motions(face->own);
+    const bw_face_matrix outside = bw_impedance(face->outside, face->normal);
+    const double phase = face->remembers ? 0.95 : 0, rate = cimag(face->outside->s);
+    bw_face_matrix sum = p->sides[0].impedance;
+    amount push[M] = {{{0}}};
+    for (int i = first; i < end; i++) {
+        push[i].of[M + i] = -1;
+        for (int j = first; j < end; j++) {
+            push[i].of[j] = creal(sum.m[i][j]);
+            push[i].of[BW_MEMORY_COLUMN + j - first] = 2 * phase * cimag(outside.m[i][j]);
+            sum.m[i][j] += creal(outside.m[i][j]) + phase * cimag(outside.m[i][j]);
+        }
+    }
+    sum = bw_invert_motions(&sum, first, end);
+    memset(motion, 0, M * sizeof *motion);
+    for (int k = 0; k < M * M; k++)
+        add(motion[k / M].of, creal(sum.m[k / M][k % M]), push[k % M].of);
+    for (int k = 0; k < p->result.memory; k++) {
+        add(p->result.m[BW_MEMORY_ROW + k], rate, motion[first + k].of);
+        p->result.m[BW_MEMORY_ROW + k][BW_MEMORY_COLUMN + k] -= rate;
+    }
+}
+
 bw_riemann bw_solve_riemann(const bw_face *face) {
     problem p = {.face = face,
                  .contact = bw_contact_of(face->own, face->other, face->normal, &face->joint),
                  .area = area_filter(face),
                  .result.memory = bw_face_memory(face)};
-    for (int which = 0; which < 2; which++)
+    for (int which = 0; which < (face->other ? 2 : 1); which++)
         p.sides[which] = side_of(face, &p.contact, which);
     if (joins_fluid_to_solid(face))
         couple_fluid_to_solid(&p);
-    else if (p.contact.end > p.contact.first)
+    else if (face->other)
         find_multipliers(&p, &(amount){{0}});
     if (bw_slips(&face->joint))
         build_up_traction(&p);
     amount change[M];
-    motion_between(&p, 0, change);
+    if (!face->other && face->joint.boundary == BW_ABSORBING)
+        absorb(&p, change);
+    else
+        motion_between(&p, 0, change);
     for (int i = bw_first_motion(face->own); i < bw_end_of_motions(face->own); i++) {
         change[i].of[i] -= 1;
         add(p.result.m[i], 1, change[i].of);

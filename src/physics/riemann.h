@@ -1,7 +1,8 @@
 /* The Riemann problem on a face: from the states on both sides to the one between them.
  *
  * A state is the velocity a and the traction t of contact.h. A face may have a memory of its own:
- * first the traction that its slip has built up, and then what a stretch of its area needs. */
+ * first the traction that its slip has built up, and then what a stretch of its area needs. That of
+ * an absorbing edge is its recent motion. */
 #ifndef BW_PHYSICS_RIEMANN_H
 #define BW_PHYSICS_RIEMANN_H
 
@@ -25,10 +26,20 @@ typedef struct {
  * and w.n are those on the stretched area, per unit of the true one. */
 typedef struct {
     const bw_medium *own, *other;
+    const bw_medium *outside; /* beyond an absorbing edge: the own, at the dominant frequency */
+    bool remembers;           /* that edge matches the phase of its impedance too */
     double normal[3];
     bw_joint joint;
     bw_stretch stretch;
 } bw_face;
+
+/* Whether loss gives the impedance of a wave that travels a phase worth matching. */
+bool bw_absorbs_with_memory(const bw_medium *outside);
+
+/* Whether it may have a memory, whatever its media. */
+static inline bool bw_may_remember(const bw_face *face) {
+    return face->remembers || bw_slips(&face->joint) || bw_stretched_axes(&face->stretch);
+}
 
 int bw_face_memory(const bw_face *face);
 

@@ -44,15 +44,15 @@ static double mean_slope(const double depths[2], double power) {
            (depths[1] - depths[0]);
 }
 
-/* The damping rises as the square of the depth. What acts sideways is what echoes, and a small
+/* What acts sideways is what echoes, and a small
  * share need only balance the gain over the whole layer; so that is put deeper, behind more
  * damping. */
 void bw_add_damping(bw_stretch *stretch, const bw_profile *profile, const double depths[2]) {
     const double total = -log(profile->reflection) / (2 * profile->crossing);
-    const double power = 3 + 3 / (1 + pow(profile->sideways / 0.05, 2));
+    const double power = profile->power + 1 + 3 / (1 + pow(profile->sideways / 0.05, 2));
     for (int j = 0; j < profile->dimension && j < 3; j++)
         stretch->damping[j] +=
-            total * (j == profile->axis ? (profile->uniform ? 1 : mean_slope(depths, 3))
+            total * (j == profile->axis ? mean_slope(depths, profile->power + 1)
                                         : profile->sideways * mean_slope(depths, power));
 }
 

@@ -37,7 +37,7 @@ typedef struct {
     double crossing;   /* s, for the fastest wave */
     double reflection; /* of that wave, if it came straight back */
     double sideways;   /* the share of the damping that the other axes get */
-    bool uniform;      /* the damping does not rise with the depth */
+    int power;         /* of the depth, as which the damping rises */
 } bw_profile;
 
 /* Adds a layer's mean between two depths, which are in thicknesses and may lie outside it. */

@@ -17,7 +17,7 @@ static bool needs_full_matrix(const bw_grid *grid, bw_index cell, int face) {
     return bw_is_directional(&model->input->materials[model->material[cell]]) ||
            (next != BW_NO_CELL &&
             bw_is_directional(&model->input->materials[model->material[next]])) ||
-           bw_slips(&bare.joint) || bw_stretched_axes(&bare.stretch);
+           bw_may_remember(&bare);
 }
 
 /* A hash of all that a lane's coefficients depend on. */
@@ -32,6 +32,7 @@ static uint64_t fingerprint(const bw_grid *grid, bw_index cell, int face, bool f
         return hash;
     const bw_face_geometry geometry = bw_measure_face(&model->mesh, cell, face);
     const bw_face bare = bw_bare_face(&grid->media, cell, face, grid->units);
+    hash += bare.remembers;
     for (int i = 0; i < 3; i++) {
         hash = bw_mix(hash + (uint64_t)llround(1e11 * geometry.area[i] / bw_length(geometry.area)));
         hash = bw_mix(hash + (uint64_t)llround(1e11 * bare.stretch.damping[i]));
@@ -128,13 +129,21 @@ static void list_compact(bw_motion motion, const bw_riemann *law, double *entrie
                                    (row % 2 || k % 2 ? 0 : tangential[row / 2 * 4 + k / 2]);
 }
 
-static void list_full(const bw_frame *frame, const bw_riemann *law, double *entries) {
+/* The place in a law of an entry among so many parts of records, followed by the memory. A model of
+ * fluids alone has no places for u. */
+static int place_in_law(const bw_frame *frame, bw_motion motion, int parts, int entry) {
     const int used = frame->record.components + frame->record.pores;
-    for (int r = 0; r < bw_full_rows(frame); r++) {
-        const double *row = law->m[r < 2 * used ? r / used * M + r % used : r + 2 * (M - used)];
+    if (entry >= parts * used)
+        return entry + parts * (M - used);
+    return entry / used * M + entry % used + bw_components(motion) - frame->record.components;
+}
+
+static void list_full(const bw_frame *frame, bw_motion motion, const bw_riemann *law,
+                      double *entries) {
+    for (int r = 0; r < bw_full_rows(frame); r++)
         for (int k = 0; k < bw_full_columns(frame); k++)
-            *entries++ = row[k < 4 * used ? k / used * M + k % used : k + 4 * (M - used)];
-    }
+            *entries++ =
+                law->m[place_in_law(frame, motion, 2, r)][place_in_law(frame, motion, 4, k)];
 }
 
 static void fill_table(const bw_grid *grid, const bw_flux_table *table, const bw_frame *frame,
@@ -149,7 +158,7 @@ static void fill_table(const bw_grid *grid, const bw_flux_table *table, const bw
         if (!lane || hash != last) {
             const bw_riemann law = law_of(grid, cells[lane], table->face, full, step);
             if (full)
-                list_full(frame, &law, entries);
+                list_full(frame, grid->model->input->motion, &law, entries);
             else
                 list_compact(grid->model->input->motion, &law, entries);
         }

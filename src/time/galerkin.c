@@ -150,16 +150,21 @@ static bw_status look_for_runaway(solver *s) {
     if (cell != BW_NO_CELL && s->stepper.runaway_time == earliest) {
         const bw_mesh *mesh = &s->model->mesh;
         const bw_case *input = s->model->input;
+        const bw_stretch stretch = bw_stretch_of(s->model, cell);
         double centre[3];
         bw_measure_cell(mesh, cell, centre);
         bw_record_failure(
             team->context, BW_SOLVER_FAILED,
             "%s: the solution blew up at %.6g s, in cell %" PRId64
-            " of '%s' at %s; set solver.time_step below "
+            " of '%s' at %s; %sset solver.time_step below "
             "%.4g s. The traces up to %.6g s are kept, but the growth spoils their end",
             bw_node_place(input->solver.node).text, earliest, mesh->cell[cell].number,
             input->materials[s->model->material[cell]].node->key,
             bw_phrase_point(centre, mesh->whole.dimension).text,
+            bw_stretched_axes(&stretch) && s->step <= s->limit.stable
+                ? "that is in a PML, so give it 'sideways: 0.1', let interfaces cross it smoothly, "
+                  "or "
+                : "",
             fmin(s->limit.stable, 0.8 * s->step), s->sound_time);
     }
     return bw_agree(team, team->context->status);

@@ -57,6 +57,13 @@ bw_status bw_prepare_media(const bw_model *model, bw_media *media) {
     BW_TRY(context->status);
     BW_NEW(context, media->fitter, 1);
     media->fitter->tolerance = choice->fit_tolerance ? choice->fit_tolerance : FIT_TOLERANCE;
+    BW_NEW(context, media->remembers, model->input->material_count);
+    for (int m = 0; m < model->input->material_count; m++) {
+        const bw_medium outside =
+            bw_medium_at(&model->input->materials[m].material, model->input->motion,
+                         2 * M_PI * model->frequency * I);
+        media->remembers[m] = model->material_cells[m] > 0 && bw_absorbs_with_memory(&outside);
+    }
     choose_band(model, media->fitter->band);
     BW_TRY(bw_agree(model->team, fit_variants(media)));
     bw_max(model->team, &media->fitter->worst, 1);
@@ -109,6 +116,11 @@ bw_face bw_bare_face(const bw_media *media, bw_index cell, int face, bw_units un
         if (*compliances[k] < WELDED && media->model->input->solver.scheme == BW_ADER)
             *compliances[k] = 0;
     }
+    if (next == BW_NO_CELL && bare.joint.boundary == BW_ABSORBING &&
+        media->remembers[model->material[cell]]) {
+        const bw_stretch stretch = bw_stretch_of(model, cell);
+        bare.remembers = !bw_stretched_axes(&stretch);
+    }
     if (media->on_areas && next != BW_NO_CELL &&
         (bw_slips(&bare.joint) ||
          (bw_kind_of(model, cell) == BW_ACOUSTIC) != (bw_kind_of(model, next) == BW_ACOUSTIC)))
@@ -129,6 +141,11 @@ bw_face bw_face_at(const bw_media *media, bw_index cell, int face, bw_units unit
             fitted_material(media, model->variant[cells[side]], units, &fit);
         room[side] = bw_front_medium(&material, &fit, model->input->motion);
         *(side ? &whole.other : &whole.own) = &room[side];
+        if (cells[1] == BW_NO_CELL) {
+            room[1] = bw_medium_at(&material, model->input->motion,
+                                   2 * M_PI * model->frequency * units.time * I);
+            whole.outside = &room[1];
+        }
     }
     return whole;
 }
@@ -136,7 +153,7 @@ bw_face bw_face_at(const bw_media *media, bw_index cell, int face, bw_units unit
 int bw_memory_of_face(const bw_media *media, bw_index cell, int face, bw_units units) {
     const bw_face bare = bw_bare_face(media, cell, face, units);
     bw_medium room[2];
-    if (!bw_slips(&bare.joint) && !bw_stretched_axes(&bare.stretch))
+    if (!bw_may_remember(&bare))
         return 0;
     const bw_face whole = bw_face_at(media, cell, face, units, room);
     return bw_face_memory(&whole);
