@@ -55,6 +55,18 @@ bw_status bw_catalogue_add(bw_context *context, bw_catalogue *catalogue, const v
     return BW_OK;
 }
 
+bw_status bw_catalogue_close(bw_context *context, bw_catalogue *catalogue) {
+    const size_t bytes = (size_t)catalogue->count * catalogue->key_size;
+    char *keys;
+    BW_NEW(context, keys, bytes);
+    if (bytes)
+        memcpy(keys, catalogue->keys, bytes);
+    bw_free(context, catalogue->keys);
+    bw_free(context, catalogue->slots);
+    *catalogue = (bw_catalogue){catalogue->key_size, catalogue->count, keys, NULL, 0};
+    return BW_OK;
+}
+
 void bw_catalogue_free(bw_context *context, bw_catalogue *catalogue) {
     bw_free(context, catalogue->keys);
     bw_free(context, catalogue->slots);

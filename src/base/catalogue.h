@@ -17,6 +17,9 @@ bw_status bw_catalogue_add(bw_context *context, bw_catalogue *catalogue, const v
                            bw_index *number);
 bw_index bw_catalogue_find(const bw_catalogue *catalogue, const void *key); /* -1 if absent */
 const void *bw_catalogue_key(const bw_catalogue *catalogue, bw_index number);
+
+/* Gives back all memory but that of the keys. After it only bw_catalogue_key may be called. */
+bw_status bw_catalogue_close(bw_context *context, bw_catalogue *catalogue);
 void bw_catalogue_free(bw_context *context, bw_catalogue *catalogue);
 
 /* Scrambles the bits of a number (the finaliser of SplitMix64). */

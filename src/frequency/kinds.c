@@ -129,6 +129,7 @@ bw_status bw_find_kinds(const bw_model *model, bw_precision precision, bw_kinds 
     }
     bw_free(context, volume);
     bw_free(context, points.shift);
+    BW_TRY(bw_catalogue_close(context, &kinds->catalogue));
     BW_NEW(context, kinds->population, kinds->catalogue.count);
     for (bw_index c = 0; c < mesh->cell_count; c++)
         kinds->population[kinds->of_cell[c]]++;

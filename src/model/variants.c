@@ -163,7 +163,7 @@ bw_status bw_sample_grids(bw_model *model, bw_named_material *materials) {
         if (materials[m].grid_count && model->material_cells[m] > 0)
             BW_TRY(keep_slowest(&t, m, &materials[m]));
     bw_free(team->context, t.values);
-    return BW_OK;
+    return bw_catalogue_close(team->context, &model->samples);
 }
 
 const double *bw_gridded_values(const bw_model *model, bw_index cell) {
