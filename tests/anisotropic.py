@@ -1,4 +1,4 @@
-"""Anisotropic solids as tensors, and their exact waves. Nothing here shares code with the solver."""
+"""Anisotropic solids as tensors, and their exact waves. No code is shared with the solver."""
 
 import numpy as np
 from scipy.linalg import expm
@@ -125,7 +125,7 @@ def stroh_modes(solid, s, k):
 
 
 def plane_pulse(case):
-    """Traces of a Gaussian velocity across x, in a periodic box, with Darcy's drag and Zener's loss.
+    """Traces of a Gaussian velocity across x, in a periodic box, with Darcy drag and Zener loss.
     Each Fourier mode is a small linear system: velocities, strains, and a memory per modulus."""
     (material,), pulse, box = case["materials"].values(), case["initial"], case["mesh"]["box"]
     dimension, period = len(box["min"]), box["max"][0] - box["min"][0]

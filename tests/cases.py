@@ -137,8 +137,8 @@ def in_time(degree=4, **solver):
     return {"domain": "time", "degree": degree, **solver}
 
 
-# A rock whose slow wave is fast, and at 20 Hz is near Biot's frequency, so that small meshes resolve
-# every wave and every kind of drag matters.
+# A rock whose slow wave is fast, and at 20 Hz is near Biot's frequency, so that small meshes
+# resolve every wave and every kind of drag matters.
 LOOSE_SAND = changed(
     SANDSTONE, frame__porosity=0.4, frame__tortuosity=1.2, frame__permeability=4e-9
 )

@@ -198,3 +198,12 @@ PLAIN = as_constants(ROCK)
 )
 def test_an_impossible_material_is_refused(refused, dimension, material, phrases):
     refused(survey(dimension, 120, material), *phrases)
+
+
+def test_unlikely_parameters_get_a_warning(check):
+    for thomsen, phrase in ({"gamma": 0.2}, "no wave of this model"), (
+        {"epsilon": 20},
+        "percentage",
+    ):
+        assert phrase in check(survey(2, 120, changed(ROCK, thomsen=thomsen)))["log"]
+        assert phrase not in check(survey(2, 120, TILTED_ROCK))["log"]

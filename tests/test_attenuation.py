@@ -87,7 +87,8 @@ def test_the_fit_follows_its_band_and_tolerance(check):
     assert tight["fits"]["rock"]["q_error"] < 1e-3 < usual["fits"]["rock"]["q_error"]
     assert tight["fits"]["rock"]["memory_variables"] > usual["fits"]["rock"]["memory_variables"]
     assert wide["fits"]["rock"]["band"] == [1e-3, 1e5] and "narrow solver.fit.band" in wide["log"]
-    assert "narrow" not in usual["log"]
+    assert "narrow" not in usual["log"] and "outside this band" not in wide["log"]
+    assert "outside this band" in check(changed(case, solver__fit={"band": [100, 1000]}))["log"]
 
 
 @pytest.mark.parametrize("scheme", ["ader", "rk4"])

@@ -31,7 +31,7 @@ BOTH = pytest.mark.parametrize(
 
 
 def coefficients(s, impedance, compliance):
-    """Of the reflected and the transmitted displacement; Schoenberg's, at normal incidence."""
+    """Of the reflected and the transmitted displacement, at normal incidence."""
     lag = s * impedance * compliance / 2
     return lag / (1 + lag), 1 / (1 + lag)
 
@@ -135,6 +135,7 @@ def test_a_sealed_free_surface(solve, material):
 def test_a_slanted_fracture_in_a_gmsh_mesh(solve, tmp_path, solver, size, named):
     case = survey(2, 12, LOOSE_SAND, 264, fractures=[fracture(2)], solver=solver)
     exact = layered(split(case, LOOSE_SAND, LOOSE_SAND), ["below", 0, "above"], joints={0: SLIP})
+    quads = int(solver == IN_FREQUENCY)
     turn = np.array([[0.8, -0.6], [0.6, 0.8]])
     case["mesh"] = gmsh(
         tmp_path / "m.msh",
@@ -145,7 +146,7 @@ def test_a_slanted_fracture_in_a_gmsh_mesh(solve, tmp_path, solver, size, named)
         Physical Surface(1) = Surface{{:}};
         Physical Curve("fault") = Curve In BoundingBox{{-212, -159, -1, 212, 159, 1}};
         Mesh.MeshSizeMin = {size}; Mesh.MeshSizeMax = {size};
-        {"Mesh.RecombineAll = 1; Mesh.SubdivisionAlgorithm = 1;" if solver == IN_FREQUENCY else ""}""",
+        Mesh.RecombineAll = {quads}; Mesh.SubdivisionAlgorithm = {quads};""",
     )
     where = {"group": "fault"} if named else {"plane": {"point": [8, 6], "normal": [-3, 4]}}
     case["fractures"] = [{**where, **SLIP}]
@@ -266,3 +267,13 @@ def test_a_fracture_stores_energy_and_makes_none(solve, shape, compliance):
 def test_what_cannot_be_a_fracture_is_refused(refused, changes, phrases):
     case = changed(survey(2, 40, ROCK, fractures=[fracture(2)]), **changes)
     refused(case, *phrases, ranks=3 if "lies on no faces" in phrases else 1)
+
+
+def test_a_point_on_a_fracture_takes_its_lower_side(solve):
+    heights = [{"position": [y]} for y in (0, -1e-4, 1e-4)]
+    result = solve(
+        survey(1, 10, ROCK, receivers=heights, fractures=[fracture(1)], solver=in_time())
+    )
+    on, below, above = result.traces["velocity"]
+    assert abs(on - below).max() < 1e-4 * abs(on - above).max()
+    assert "receiver 'r1' at (0) lies on a fracture" in result.log

@@ -281,7 +281,7 @@ def test_permeability_over_ten_decades_with_jkd(solve, tmp_path):
 
 
 def test_red_black_needs_under_4_kb_per_cell(solve, tmp_path):
-    """Every cell differs, in five properties. The difference of two sizes leaves out the libraries."""
+    """Every cell differs, in five properties. Two sizes leave out the libraries."""
     rng = np.random.default_rng(1)
     grids = {
         path: fine_grid(
@@ -295,6 +295,29 @@ def test_red_black_needs_under_4_kb_per_cell(solve, tmp_path):
     assert large["scattering_matrices"] == large["cells"]
     assert (large["peak_memory"] - small["peak_memory"]) / (44**3 - 8**3) < 4000
     assert large["expected_memory"] == pytest.approx(large["peak_memory"], rel=0.25)
+
+
+def test_check_finds_the_cell_with_the_slowest_wave(check, tmp_path):
+    def rock(saturation):
+        return changed(
+            LOOSE_SAND,
+            fluid=[{**GAS, "saturation": saturation}, MIXED[1]],
+            frame__permeability=4e-7,
+        )
+
+    grid = fine_grid(tmp_path / "g.h5", lambda x: 0.95 * (abs(x[..., 1] - 30) < 20), 2, 20)
+    gridded, gassy = (check(survey(2, 20, rock(value), 120), ranks=2) for value in (grid, 0.95))
+    assert gridded["materials"] == gassy["materials"] and "slow P wave" in gridded["log"]
+
+
+def test_a_small_anisotropic_part_of_a_layer_is_found(check, tmp_path):
+    grid = fine_grid(
+        tmp_path / "g.h5", lambda x: 0.3 * ((x[..., 0] < -80) & (x[..., 2] < -40)), 3, 20
+    )
+    rock = changed(ROCK, thomsen={"epsilon": grid}, rotation={"tilt": 35})
+    layer = {"type": "pml", "thickness": 20}
+    report = check(survey(3, 10, rock, 120, boundaries={"xmin": layer, "xmax": layer}), ranks=2)
+    assert report["pml"]["xmin"]["sideways"] > 0 == report["pml"]["xmax"]["sideways"]
 
 
 def test_other_materials_show_their_typed_value(solve, tmp_path):

@@ -25,7 +25,7 @@ from meshing import gmsh
 
 UPRIGHT = changed(ROCK, thomsen=THOMSEN)
 SOFT = changed(ROCK, vp=2000, vs=900)
-# Becache, Fauqueux and Joly's medium III, and zinc: a plain layer blows up in both.
+# A plain layer blows up in both of these.
 BACKWARD = {
     "type": "elastic",
     "density": 2400,
@@ -36,6 +36,9 @@ ZINC = {
     "density": 7100,
     "stiffness": {"c11": 165e9, "c22": 62e9, "c12": 50e9, "c66": 39.6e9},
 }
+
+
+DIFFUSIVE = changed(SANDSTONE, frame__permeability=[1e-12, 1e-13], rotation={"tilt": 30})
 
 
 def framed(case, size, margin, pml=True):
@@ -170,6 +173,7 @@ LASTING = {
     "inviscid": cramped(changed(SANDSTONE, fluid__viscosity=0), **FREE),
     "tilted": cramped(TILTED_ROCK, **FREE),
     "zinc": cramped(ZINC),
+    "diffusive": cramped(DIFFUSIVE, **FREE),
     "backward": cramped(BACKWARD, **FREE),
     "everything": cramped(lossy(changed(TILTED_SAND, drag="jkd")), fractures=[fracture(2)], **FREE),
     "basin": split(cramped(None, **FREE), changed(ROCK, vp=5000, vs=2900), SOFT, 80),
@@ -215,6 +219,16 @@ def test_a_layer_that_cannot_work_is_refused(refused, changes, phrases):
     refused(changed(cramped(ROCK), **changes), *phrases)
 
 
+@pytest.mark.parametrize(
+    "solver, size", [(in_time(), 20), (IN_FREQUENCY, 4)], ids=["time", "frequency"]
+)
+def test_a_wave_that_only_diffuses_needs_no_variant(solve, solver, size):
+    case = grazing(DIFFUSIVE, solver=solver)
+    result = solve(framed(case, size, 80), 2)
+    assert result.record["pml"]["xmin"]["sideways"] == 0
+    assert echo(result.traces, solve(framed(case, size, 240), 2).traces) < 2e-3
+
+
 def test_a_layer_needs_a_flat_side(refused, tmp_path):
     mesh = gmsh(tmp_path / "m.msh", 'SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 300};')
     refused(
@@ -232,3 +246,7 @@ def test_doubtful_layers_get_a_warning(check):
         "receiver 'a' lies in the PML"
         in check(cramped(ROCK, receivers__0__position=[150, 0]))["log"]
     )
+    assert "several per cent" in check(cramped(ZINC))["log"]
+    step = cramped(ROCK, sources__0__wavelet={"type": "smooth-step", "width": 0.01})
+    assert "creep" in check(changed(step, record__fields=["displacement"]))["log"]
+    assert "creep" not in check(step)["log"]

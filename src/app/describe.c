@@ -72,12 +72,20 @@ static void describe_material(const bw_study *study, int m) {
                 wanted);
 }
 
+static bool leaves_an_offset(const bw_case *input) {
+    bool lasting = false;
+    for (int k = 0; k < input->source_count; k++)
+        lasting |= bw_wavelet_has_mean(&input->sources[k].source.wavelet);
+    return lasting &&
+           (input->record.traced[BW_DISPLACEMENT] || input->record.pictured[BW_DISPLACEMENT]);
+}
+
 static void describe_faces(const bw_study *study) {
     const bw_model *model = &study->model;
     const bw_context *context = model->team->context;
     const bw_layer *thinnest = NULL;
     bool ragged = false;
-    double faces = 0, least = 0.99;
+    double faces = 0, sideways = 0, least = 0.99;
     for (int k = 0; k < study->input.fracture_count; k++)
         faces += model->fracture_faces[k];
     if (faces > 0)
@@ -94,6 +102,7 @@ static void describe_faces(const bw_study *study) {
                       layer->profile.sideways);
         bw_say(context, "%s", line.text);
         ragged |= layer->ragged;
+        sideways = fmax(sideways, layer->profile.sideways);
         if (!study->plan.state)
             continue;
         /* A quarter of the longest dominant wavelength, and enough points. */
@@ -103,6 +112,16 @@ static void describe_faces(const bw_study *study) {
         thinnest = share < least ? layer : thinnest;
         least = fmin(least, share);
     }
+    if (sideways > 0.05)
+        bw_warn(context,
+                "with this much sideways damping the PML returns several per cent%s; keep it far "
+                "from the receivers",
+                sideways > 0.25 ? " or more, like an absorbing boundary" : "");
+    if (bw_has_layers(model) && study->input.motion.dimension > 1 &&
+        leaves_an_offset(&study->input))
+        bw_warn(context, "a PML does not hold a static field as an endless medium would, so the "
+                         "lasting displacement that this wavelet leaves will creep once its waves "
+                         "have reached the layer");
     if (ragged)
         bw_say(context, "note: the PML's cells do not lie in rows, so it may echo about 1 %%; %s",
                study->input.solver.in_time && study->input.solver.degree > 2

@@ -150,6 +150,24 @@ bw_status bw_check_material(bw_context *context, const bw_named_material *named,
     return context->status;
 }
 
+static void doubt_thomsen(const bw_context *context, const bw_node *node, bw_thomsen given,
+                          bw_motion motion) {
+    const double in_plane = fmax(fabs(given.epsilon), fabs(given.delta)),
+                 all = fmax(in_plane, fabs(given.gamma));
+    const double felt = motion.dimension == 3   ? all
+                        : motion.dimension == 1 ? 0
+                        : motion.anti_plane     ? fabs(given.gamma)
+                                                : in_plane;
+    if (all >= 2)
+        bw_warn(context, "%s: %g looks like a percentage, but is taken as a fraction",
+                bw_node_place(node).text, all);
+    if (all > 0 && felt == 0)
+        bw_warn(context, "%s: no wave of this model feels these; %s", bw_node_place(node).text,
+                motion.dimension == 1
+                    ? "in 1D all travel along the axis of symmetry"
+                    : "gamma is for anti-plane motion, and epsilon and delta for in-plane");
+}
+
 static void warn_of_doubts(const bw_context *context, const bw_named_material *named,
                            const bw_recipe *recipe) {
     const bw_node *node = named->node;
@@ -184,5 +202,6 @@ bw_status bw_finish_material(bw_context *context, bw_named_material *named, cons
     BW_TRY(bw_check_material(context, named, &recipe, motion));
     named->material = bw_make_material(&recipe, motion.dimension);
     warn_of_doubts(context, named, &recipe);
+    doubt_thomsen(context, bw_optional(solid_node(named), "thomsen"), recipe.thomsen, motion);
     return BW_OK;
 }

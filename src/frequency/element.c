@@ -206,8 +206,7 @@ static double complex slope_loss(bw_layout layout, const bw_cell_stretch *stretc
 void bw_build_element(bw_layout layout, const bw_cell_geometry *geometry,
                       const bw_cell_stretch *stretch, const bw_medium *medium,
                       bw_element *element) {
-    const double complex swelling =
-        stretch ? stretch->axis[0] * stretch->axis[1] * stretch->axis[2] : 1;
+    const double complex swelling = stretch ? stretch->volume : 1;
     cell c = {.layout = layout,
               .medium = medium,
               .b = build_basis(layout.dimension, geometry),

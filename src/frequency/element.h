@@ -30,9 +30,10 @@ typedef struct {
     double offset[BW_MAX_FACES][3]; /* from the centroid to the face's point */
 } bw_cell_geometry;
 
-/* What a perfectly matched layer multiplies lengths along each axis by, and each face's area. */
+/* What a perfectly matched layer multiplies lengths along each axis by, the volume, and each face's
+ * area. */
 typedef struct {
-    double complex axis[3], area[BW_MAX_FACES];
+    double complex axis[3], volume, area[BW_MAX_FACES];
     double thickness; /* m, of the thickest layer across a stretched axis */
 } bw_cell_stretch;
 

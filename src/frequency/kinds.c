@@ -85,11 +85,14 @@ static bw_cell_kind describe(const bw_model *model, const double *volume,
     return kind;
 }
 
+/* Sideways damping stretches the derivatives alone, so that a wave which meets the layer head on
+ * still finds its own impedance. */
 static bw_status find_stretches(const bw_model *model, bw_kinds *kinds, bw_index cell,
                                 bw_index *number) {
-    bw_kind_stretches key = {.cell = bw_stretch_of(model, cell)};
+    bw_kind_stretches key = {.cell = bw_stretch_of(model, cell),
+                             .volume = bw_stretch_across(model, cell)};
     for (int place = 0; place < bw_face_stride(&model->mesh); place++)
-        key.face[place] = bw_stretch_of_face(model, cell, kinds->face_at[cell][place]);
+        key.face[place] = bw_stretch_of_face(model, cell, kinds->face_at[cell][place], false);
     return bw_catalogue_add(model->team->context, &kinds->stretches, &key, number);
 }
 
@@ -150,7 +153,7 @@ bool bw_scatter_kind(const bw_model *model, const bw_kinds *kinds, bw_index kind
     const bw_cell_kind *key = bw_kind(kinds, kind);
     const bw_kind_stretches *stretches = bw_catalogue_key(&kinds->stretches, key->stretches);
     bw_medium room[1 + BW_MAX_FACES];
-    bw_cell_stretch stretch = {.thickness = 0};
+    bw_cell_stretch stretch = {.volume = bw_stretch_product(&stretches->volume, media->s)};
     for (int side = 0; side < BW_MAX_FACES; side++)
         if (model->layers[side].rule && stretches->cell.damping[side / 2] > 0)
             stretch.thickness = fmax(stretch.thickness, model->layers[side].rule->thickness);

@@ -19,7 +19,7 @@ typedef struct {
 } bw_cell_kind;
 
 typedef struct {
-    bw_stretch cell, face[BW_MAX_FACES];
+    bw_stretch cell, volume, face[BW_MAX_FACES];
 } bw_kind_stretches;
 
 /* A kind's faces are ordered by their normals (-x, +x, -y, ...), whatever the cell's numbering. */

@@ -75,7 +75,7 @@ static void add_point(average *sum, const double reference[3]) {
 /* How many samples a step spans. */
 static int span_of(const bw_grid_file *file, const double step[3], int most) {
     double span = 1;
-    for (int i = 0; i < file->dimension; i++)
+    for (int i = 0; i < 3; i++)
         span = fmax(span, fmin(fabs(step[i] / file->spacing[i]), (double)(file->shape[i] - 1)));
     return (int)fmin(round(span - 1e-6), most);
 }

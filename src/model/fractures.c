@@ -46,10 +46,33 @@ static bool cuts_within(const bw_mesh *mesh, bw_index cell, const bw_fracture *f
     return bw_is_confined(&mesh->whole, &fracture->inside, centre);
 }
 
-static bw_status mark_faces(const bw_model *model, int number, int32_t group, int32_t *marks) {
+/* What rules a cell out at a glance, since a network has thousands of fractures. */
+typedef struct {
+    double corner[3], reach; /* of its bounding box, and that box's diagonal */
+    bool labelled;           /* some face is in a group */
+} glance;
+
+static glance glance_at(const bw_mesh *mesh, bw_index cell) {
+    double max[3], diagonal[3];
+    glance g = {.labelled = false};
+    bw_cell_bounds(mesh, cell, g.corner, max);
+    bw_subtract(max, g.corner, diagonal);
+    g.reach = 1.01 * bw_length(diagonal);
+    for (int f = 0; f < bw_shape_of(mesh, cell)->faces; f++)
+        g.labelled |= bw_sides(mesh, cell)[f].label != 0;
+    return g;
+}
+
+static bw_status mark_faces(const bw_model *model, int number, int32_t group, const glance *glances,
+                            int32_t *marks) {
     const bw_mesh *mesh = &model->mesh;
     const bw_fracture *fracture = &model->input->fractures[number];
+    const double *normal = fracture->normal.x, length = bw_length(normal),
+                 level = bw_dot(fracture->point.x, normal);
     for (bw_index c = 0; c < mesh->cell_count; c++) {
+        if (group < 0 ? fabs(bw_dot(glances[c].corner, normal) - level) > glances[c].reach * length
+                      : !glances[c].labelled)
+            continue;
         const placing p = group < 0 ? place_corners(mesh, c, fracture) : (placing){0, 0, 0};
         double point[3];
         if (p.below && p.above && bw_kind_of(model, c) != BW_ACOUSTIC &&
@@ -68,17 +91,32 @@ static bw_status mark_faces(const bw_model *model, int number, int32_t group, in
     return BW_OK;
 }
 
-static bw_status mark_fracture(const bw_model *model, int number, int32_t *marks) {
+static bw_status mark_fracture(const bw_model *model, int number, const glance *glances,
+                               int32_t *marks) {
     const bw_node *name = model->input->fractures[number].group;
     const int dimension = model->mesh.whole.dimension - 1;
     const int32_t group = name ? bw_groups_find(&model->mesh.groups, dimension, name->text) : -1;
+    if (name && group < 0 && bw_groups_find(&model->mesh.groups, dimension + 1, name->text) >= 0)
+        return BW_REFUSE(model->team->context, name,
+                         "'%s' is a group of cells; a fracture needs one of faces", name->text);
     if (name && group < 0) {
         bw_choices choices = {.typed = name->text};
         bw_groups_offer(&model->mesh.groups, dimension, &choices);
         return BW_REFUSE(model->team->context, name, "the mesh has no group of faces '%s'; %s",
                          choices.typed, bw_phrase_choices(&choices).text);
     }
-    return bw_agree(model->team, mark_faces(model, number, group, marks));
+    return mark_faces(model, number, group, glances, marks);
+}
+
+static bw_status mark_fractures(const bw_model *model, int32_t *marks) {
+    glance *glances;
+    BW_NEW(model->team->context, glances, model->mesh.cell_count);
+    for (bw_index c = 0; c < model->mesh.cell_count; c++)
+        glances[c] = glance_at(&model->mesh, c);
+    for (int k = 0; k < model->input->fracture_count; k++)
+        BW_TRY(mark_fracture(model, k, glances, marks));
+    bw_free(model->team->context, glances);
+    return BW_OK;
 }
 
 static int interface_between(const bw_model *model, bw_index cell, bw_index next) {
@@ -166,8 +204,7 @@ bw_status bw_assign_fractures(bw_model *model) {
         return BW_OK;
     BW_NEW(context, marks, bw_side_index(mesh, mesh->cell_count + mesh->ghost_count, 0));
     BW_NEW(context, model->fracture_faces, 3 * count);
-    for (int k = 0; k < model->input->fracture_count; k++)
-        BW_TRY(mark_fracture(model, k, marks));
+    BW_TRY(bw_agree(model->team, mark_fractures(model, marks)));
     BW_TRY(bw_halo_of_cells(model->team, mesh, bw_side_index(mesh, 1, 0) * sizeof *marks, &halo));
     bw_halo_exchange(&halo, marks);
     bw_halo_free(&halo);

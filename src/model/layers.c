@@ -4,10 +4,13 @@
 #include "mesh/geometry.h"
 #include "model/model.h"
 
+#include <string.h>
+
 /* On the least sideways share for stability, whose worst direction the search may miss. */
 #define MARGIN 1.2
-/* A gridded material's anisotropy is tried in about so many cells, in 3D and otherwise. */
-enum { TRIALS_IN_3D = 100, TRIALS = 1000 };
+/* A gridded material's anisotropy is tried in about so many cells of a layer, in 3D and otherwise.
+ */
+enum { TRIALS_IN_3D = 40, TRIALS = 400 };
 
 /* In thicknesses of a side's layer, rounded so that a row of cells is alike. */
 static double depth_in(const bw_model *model, int side, double x) {
@@ -35,21 +38,32 @@ bool bw_has_layers(const bw_model *model) {
     return any;
 }
 
-bw_stretch bw_stretch_of(const bw_model *model, bw_index cell) {
+static bw_stretch stretch_of(const bw_model *model, bw_index cell, bool sideways) {
     bw_stretch stretch = {{0}, {0}};
     for (int side = 0; side < bw_face_stride(&model->mesh); side++) {
         double depths[2];
-        if (find_depths(model, cell, side, depths))
-            bw_add_damping(&stretch, &model->layers[side].profile, depths);
+        if (!find_depths(model, cell, side, depths))
+            continue;
+        bw_profile profile = model->layers[side].profile;
+        profile.sideways *= sideways;
+        bw_add_damping(&stretch, &profile, depths);
     }
     bw_choose_shifts(&stretch, model->frequency);
     return stretch;
 }
 
-bw_stretch bw_stretch_of_face(const bw_model *model, bw_index cell, int face) {
+bw_stretch bw_stretch_of(const bw_model *model, bw_index cell) {
+    return stretch_of(model, cell, true);
+}
+
+bw_stretch bw_stretch_across(const bw_model *model, bw_index cell) {
+    return stretch_of(model, cell, false);
+}
+
+bw_stretch bw_stretch_of_face(const bw_model *model, bw_index cell, int face, bool sideways) {
     const bw_index next = bw_sides(&model->mesh, cell)[face].neighbour;
-    const bw_stretch own = bw_stretch_of(model, cell);
-    const bw_stretch other = next == BW_NO_CELL ? own : bw_stretch_of(model, next);
+    const bw_stretch own = stretch_of(model, cell, sideways);
+    const bw_stretch other = next == BW_NO_CELL ? own : stretch_of(model, next, sideways);
     if (!bw_stretched_axes(&own) && !bw_stretched_axes(&other))
         return own;
     return bw_face_stretch(&own, &other, bw_measure_face(&model->mesh, cell, face).area);
@@ -62,24 +76,23 @@ typedef struct {
         ragged[BW_MAX_FACES]; /* 1 if its edge cuts a cell; or as in bw_layer */
 } survey;
 
-typedef struct {
-    bool known;
-    float speed, shares[3];
-} variant_facts;
-
-static variant_facts facts_of(const bw_model *model, bw_index cell) {
+/* `cells` counts those of the cell's material in the layer. */
+static void survey_material(const bw_model *model, bw_index cell, int side, double cells,
+                            survey *most) {
     const bw_motion motion = model->input->motion;
     const bw_material material = bw_variant_material(model, model->variant[cell]);
     const bw_medium front = bw_medium_with(&material, motion, 1, &(bw_factors){1, 1, 1, {0}});
-    const double trials = motion.dimension == 3 ? TRIALS_IN_3D : TRIALS;
     const double chance = (double)(bw_mix((uint64_t)model->mesh.cell[cell].id) >> 11) * 0x1p-53;
-    double shares[3] = {0};
+    const double speed = bw_highest_speed(&front);
+    const bw_profile steep = {
+        side / 2, motion.dimension, model->layers[side].rule->thickness / speed, 1e-7, 0, 2};
+    most->speed[side] = fmax(most->speed[side], speed);
     if (!bw_gridded_values(model, cell) ||
-        chance * model->material_cells[model->material[cell]] < trials)
-        bw_raise_sideways_shares(&material, motion, shares);
-    return (variant_facts){true,
-                           (float)bw_highest_speed(&front),
-                           {(float)shares[0], (float)shares[1], (float)shares[2]}};
+        chance * cells < (motion.dimension == 3 ? TRIALS_IN_3D : TRIALS))
+        most->sideways[side] =
+            fmax(most->sideways[side],
+                 bw_least_sideways(&material, &steep, motion, model->frequency,
+                                   model->largest_cell_size[model->material[cell]]));
 }
 
 static bool is_ragged(const bw_model *model, bw_index cell, int side, const double depths[2]) {
@@ -97,26 +110,34 @@ static bool is_ragged(const bw_model *model, bw_index cell, int side, const doub
     return false;
 }
 
-static bw_status survey_layers(const bw_model *model, survey *most) {
-    variant_facts *facts;
-    BW_NEW(model->team->context, facts, model->input->material_count);
+static void survey_layer(const bw_model *model, int side, double *cells, survey *most) {
+    const size_t materials = (size_t)model->input->material_count;
+    double depths[2];
+    memset(cells, 0, materials * sizeof *cells);
+    for (bw_index c = 0; c < model->mesh.cell_count; c++)
+        cells[model->material[c]] += find_depths(model, c, side, depths);
+    bw_sum(model->team, cells, materials);
     for (bw_index c = 0; c < model->mesh.cell_count; c++) {
-        variant_facts own = {0};
-        variant_facts *known = bw_gridded_values(model, c) ? &own : &facts[model->material[c]];
-        for (int side = 0; side < bw_face_stride(&model->mesh); side++) {
-            double depths[2];
-            if (!find_depths(model, c, side, depths))
-                continue;
-            if (!known->known)
-                *known = facts_of(model, c);
-            most->speed[side] = fmax(most->speed[side], known->speed);
-            most->sideways[side] = fmax(most->sideways[side], known->shares[side / 2]);
-            most->cell[side] = fmax(most->cell[side], depths[1] - depths[0]);
-            most->cut[side] = fmax(most->cut[side], depths[0] < -0.02 * (depths[1] - depths[0]));
-            most->ragged[side] = most->ragged[side] > 0 || is_ragged(model, c, side, depths);
-        }
+        double *count = &cells[model->material[c]];
+        if (!find_depths(model, c, side, depths))
+            continue;
+        if (*count > 0)
+            survey_material(model, c, side, *count, most);
+        if (!bw_gridded_values(model, c))
+            *count = 0; /* the rest are alike */
+        most->cell[side] = fmax(most->cell[side], depths[1] - depths[0]);
+        most->cut[side] = fmax(most->cut[side], depths[0] < -0.02 * (depths[1] - depths[0]));
+        most->ragged[side] = most->ragged[side] > 0 || is_ragged(model, c, side, depths);
     }
-    bw_free(model->team->context, facts);
+}
+
+static bw_status survey_layers(const bw_model *model, survey *most) {
+    double *cells;
+    BW_NEW(model->team->context, cells, model->input->material_count);
+    for (int side = 0; side < BW_MAX_FACES; side++)
+        if (model->layers[side].rule)
+            survey_layer(model, side, cells, most);
+    bw_free(model->team->context, cells);
     bw_max(model->team, (double *)most, sizeof *most / sizeof(double));
     return BW_OK;
 }

@@ -18,6 +18,7 @@ enum { DISTANCE, HEIGHT, ID = HEIGHT + 3, SCORES };
 typedef struct {
     double score[SCORES];
     bw_location location;
+    bool on_fracture;
 } claim;
 
 typedef struct {
@@ -69,6 +70,9 @@ static void stake_claim(void *user, bw_index cell, const bw_search_point *point)
             return;
         bw_add_scaled(position, -fmax(beyond, 0), normal);
     }
+    for (int f = 0; f < bw_shape_of(mesh, cell)->faces; f++)
+        mine.on_fracture |= bw_slips(bw_joint_at(all->model, cell, f)) &&
+                            bw_distance_beyond(mesh, cell, f, position, normal) > -ROUNDING * size;
     keep_better(&all->claims[point->number], &mine);
 }
 
@@ -132,6 +136,16 @@ bw_status bw_locate_sites(bw_model *model) {
         moved += distance > 0;
         furthest = distance > all.claims[furthest].score[DISTANCE] ? k : furthest;
     }
+    for (bw_index k = 0; k < count; k++)
+        if (all.claims[k].on_fracture) {
+            bw_warn(context,
+                    "%s lies on a fracture, and is taken to be on its lower side (by z, then y, "
+                    "then x); move it a little to choose%s",
+                    title_of(site_of(input, k)).text,
+                    k < input->source_count ? ". A source against a fracture needs smaller cells"
+                                            : "");
+            break;
+        }
     if (moved)
         bw_say(context, "note: %s is moved %.3g m onto the surface (%d of %d points are moved)",
                title_of(site_of(input, furthest)).text, all.claims[furthest].score[DISTANCE], moved,

@@ -74,9 +74,10 @@ bw_motions_in_use bw_motions_of(const bw_model *model);
 
 bool bw_has_layers(const bw_model *model);
 
-/* For ghosts too; all zeros outside the layers. */
+/* For ghosts too; all zeros outside the layers. The second is without any sideways damping. */
 bw_stretch bw_stretch_of(const bw_model *model, bw_index cell);
-bw_stretch bw_stretch_of_face(const bw_model *model, bw_index cell, int face);
+bw_stretch bw_stretch_across(const bw_model *model, bw_index cell);
+bw_stretch bw_stretch_of_face(const bw_model *model, bw_index cell, int face, bool sideways);
 
 /* Whether an initial state is put in cells of this material. */
 static inline bool bw_initial_applies(const bw_model *model, const bw_case_initial *entry,

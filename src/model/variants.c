@@ -6,6 +6,7 @@
 #include "parallel/halo.h"
 #include "physics/waves.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -21,7 +22,7 @@ static bw_status name_cell(const bw_model *model, bw_index cell) {
     double centre[3];
     bw_measure_cell(&model->mesh, cell, centre);
     snprintf(context->message + used, sizeof context->message - used,
-             " (from the grids, in the cell at %s)",
+             " (from the grids, in the cell at %s; check their scale and byte order too)",
              bw_phrase_point(centre, model->mesh.whole.dimension).text);
     return context->status;
 }
@@ -106,12 +107,21 @@ static bw_status number_variants(const table *t) {
     return BW_OK;
 }
 
-/* Of the weakest stiffness on the diagonal, over the density; it ranks the slowest waves. */
-static double softness(const bw_material *material, bw_motion motion) {
-    double most = 0;
-    for (int k = 0; k < BW_VOIGT; k++)
-        if (bw_loaded_strains(motion) >> k & 1 && material->stiffness.c[k][k] > 0)
-            most = fmax(most, material->density / material->stiffness.c[k][k]);
+/* Of the slowest wave that travels along the last axis; loss counts as slowness too. */
+static double slowness_of(const bw_model *model, bw_index cell) {
+    const bw_motion motion = model->input->motion;
+    const bw_material material = bw_variant_material(model, model->variant[cell]);
+    const double frequency = bw_dominant_frequency(model->input);
+    const bw_medium medium =
+        bw_medium_at(&material, motion, 2 * M_PI * (frequency > 0 ? frequency : 1) * I);
+    double direction[3] = {0}, most = DBL_MIN;
+    bw_wave waves[BW_WAVE_KINDS];
+    direction[motion.dimension - 1] = 1;
+    bw_waves_along(&medium, direction, waves);
+    for (int kind = 0; kind < BW_WAVE_KINDS; kind++)
+        if (waves[kind].exists &&
+            (kind != BW_SLOW_P || fabs(waves[kind].q) >= BW_LEAST_Q_OF_A_WAVE))
+            most = fmax(most, (1 + 1 / fabs(waves[kind].q)) / waves[kind].speed);
     return most;
 }
 
@@ -122,9 +132,9 @@ static bw_status keep_slowest(const table *t, int material, bw_named_material *n
     for (bw_index c = 0; c < model->mesh.cell_count; c++) {
         if (model->material[c] != material)
             continue;
-        const bw_material own = bw_variant_material(model, model->variant[c]);
-        slowest = softness(&own, model->input->motion) > most ? c : slowest;
-        most = fmax(most, softness(&own, model->input->motion));
+        const double slowness = slowness_of(model, c);
+        slowest = slowness > most ? c : slowest;
+        most = fmax(most, slowness);
     }
     const bool claims = bw_max_of(model->team, most) == most && slowest != BW_NO_CELL;
     const double claim = claims ? -(double)model->mesh.cell[slowest].id : -INFINITY;

@@ -125,11 +125,10 @@ static double fit_rates(const target *t, double least, bw_maxwell *body) {
 
 static bw_status recall(bw_context *context, bw_fitter *fitter, const request *asked,
                         const bw_maxwell *rates, struct bw_known_fit *fit) {
-    const bw_index known = fitter->keys.count;
-    bw_index number;
     fitter->keys.key_size = sizeof *asked;
-    BW_TRY(bw_catalogue_add(context, &fitter->keys, asked, &number));
-    if (number == known) {
+    bw_index number = bw_catalogue_find(&fitter->keys, asked);
+    if (number < 0) {
+        BW_TRY(bw_catalogue_add(context, &fitter->keys, asked, &number));
         const target t = target_of(fitter, asked);
         BW_GROW(context, fitter->known, number);
         struct bw_known_fit *fresh = &fitter->known[number];

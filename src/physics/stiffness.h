@@ -10,7 +10,7 @@ typedef struct {
     double c[BW_VOIGT][BW_VOIGT]; /* Pa */
 } bw_stiffness;
 
-/* Thomsen, "Weak elastic anisotropy"; his exact definitions, which hold at any strength. */
+/* Thomsen's parameters, by their exact definitions, which hold at any strength. */
 typedef struct {
     double epsilon, delta, gamma;
 } bw_thomsen;

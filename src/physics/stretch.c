@@ -9,6 +9,8 @@
 /* The most damping per shift. It keeps the phase of a stretch under 53 degrees; nearer a right
  * angle, waves that a surface or a soft layer guides into the layer grow there. */
 #define STEEPEST 8.0
+/* Across a cell of the highest degree, of any wave that it can hold. */
+#define MOST_RADIANS 50
 
 double complex bw_stretch_product(const bw_stretch *stretch, double complex s) {
     return bw_stretch_factor(stretch, 0, s) * bw_stretch_factor(stretch, 1, s) *
@@ -63,50 +65,48 @@ void bw_choose_shifts(bw_stretch *stretch, double frequency) {
                                                     : 0;
 }
 
-/* Whether a plane wave of this stretched wave vector grows. */
-static bool amplifies(const bw_medium *medium, const double complex wave[3]) {
+/* Whether a plane wave of this stretched wave vector grows: it then has a squared speed just below
+ * the real axis. A slow wave too short for the cells to hold does not count. */
+static bool amplifies(const bw_medium *medium, const double complex wave[3], double cell_size) {
     double complex squares[BW_FACE_MOTIONS];
     const int count = bw_squared_frequencies(medium, wave, squares);
+    int slowest = 0;
     bool grows = false;
     for (int n = 0; n < count; n++)
-        grows |= creal(squares[n]) > 0 && cimag(squares[n]) < -1e-7 * creal(squares[n]);
+        slowest = cabs(squares[n]) < cabs(squares[slowest]) ? n : slowest;
+    const bool held = !medium->porous ||
+                      cabs(medium->s) * cell_size < MOST_RADIANS * sqrt(cabs(squares[slowest]));
+    for (int n = 0; n < count; n++)
+        grows |= (held || n != slowest) && cimag(squares[n]) < -1e-7 * creal(squares[n]) &&
+                 cimag(squares[n]) > -creal(squares[n]);
     return grows;
 }
 
-static void raise_for(const bw_medium *medium, double shares[3]) {
-    static const double frequencies[] = {1.5, 2.5, 4, 8, 300}; /* over the shift */
-    const int dimension = medium->motion.dimension;
-    for (int k = 0, count = 1; k < count; k++) {
-        double direction[3];
-        count = bw_direction(dimension, dimension == 3 ? 12 : 45, k, direction);
-        for (int n = 0; n < dimension * BW_COUNT(frequencies); n++) {
-            const int axis = n % dimension;
-            const double complex damping = STEEPEST / (1 + frequencies[n / dimension] * I);
+/* The drag counts, since it outweighs the gain of a slow wave that only diffuses. Other loss does
+ * not, since in time it ends above the fitted band. */
+double bw_least_sideways(const bw_material *material, const bw_profile *profile, bw_motion motion,
+                         double frequency, double cell_size) {
+    static const double frequencies[] = {1.5, 2.5, 4, 8, 30, 300}; /* over the shift */
+    const int dimension = motion.dimension;
+    bw_stretch deepest = {{0}, {0}};
+    double share = 0, direction[3];
+    bw_add_damping(&deepest, profile, (double[]){0.99, 1});
+    bw_choose_shifts(&deepest, frequency);
+    for (int n = 0; n < BW_COUNT(frequencies) && !material->isotropic; n++) {
+        const double complex damping = STEEPEST / (1 + frequencies[n] * I);
+        const bw_medium medium =
+            bw_medium_with(material, motion, frequencies[n] * deepest.shift[profile->axis] * I,
+                           &(bw_factors){1, 1, 1, {1, 1, 1}});
+        for (int k = 0, count = 1; k < count && share < 1;) {
             double complex wave[3];
-            for (int tries = 0; tries < 100 && shares[axis] < 1; tries++) {
-                for (int j = 0; j < 3; j++)
-                    wave[j] = direction[j] / (1 + (j == axis ? 1 : shares[axis]) * damping);
-                if (!amplifies(medium, wave))
-                    break;
-                shares[axis] = 1.05 * shares[axis] + 0.001;
-            }
+            count = bw_direction(dimension, dimension == 3 ? 12 : 45, k, direction);
+            for (int j = 0; j < 3; j++)
+                wave[j] = direction[j] / (1 + (j == profile->axis ? 1 : share) * damping);
+            if (amplifies(&medium, wave, cell_size))
+                share = 1.05 * share + 0.001;
+            else
+                k++;
         }
     }
-}
-
-/* Pores are tried without drag, and with a drag that all but locks the fluid. */
-void bw_raise_sideways_shares(const bw_material *material, bw_motion motion, double shares[3]) {
-    bw_factors factors = {1, 1, 1, {0, 0, 0}};
-    if (material->isotropic)
-        return;
-    bw_medium medium = bw_medium_with(material, motion, 1, &factors);
-    raise_for(&medium, shares);
-    const double least =
-        fmin(material->resistivity[0], fmin(material->resistivity[1], material->resistivity[2]));
-    if (least == 0)
-        return;
-    for (int a = 0; a < 3; a++)
-        factors.drag[a] = 1e3 * material->density / least;
-    medium = bw_medium_with(material, motion, 1, &factors);
-    raise_for(&medium, shares);
+    return share;
 }

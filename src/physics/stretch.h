@@ -46,10 +46,10 @@ void bw_add_damping(bw_stretch *stretch, const bw_profile *profile, const double
 /* Gives the damping its shifts, for waves of a dominant frequency in Hz. */
 void bw_choose_shifts(bw_stretch *stretch, double frequency);
 
-/* A layer amplifies waves whose energy and phase cross it in opposite senses (Becache, Fauqueux and
- * Joly, "Stability of perfectly matched layers, group velocities and anisotropic waves"). This
- * raises each axis's entry to the least share of its damping that the other axes must get for all
- * plane waves of the material to decay, at any frequency. */
-void bw_raise_sideways_shares(const bw_material *material, bw_motion motion, double shares[3]);
+/* A layer amplifies waves whose energy and phase cross it in opposite senses. This is the least
+ * share of one axis's damping that the others must get for all plane waves of the material to
+ * decay, at any frequency; the one given is the dominant one. */
+double bw_least_sideways(const bw_material *material, const bw_profile *profile, bw_motion motion,
+                         double frequency, double cell_size);
 
 #endif

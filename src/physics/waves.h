@@ -35,8 +35,8 @@ int bw_direction(int dimension, int fineness, int number, double direction[3]);
 
 enum { BW_FACE_MOTIONS = 4 };
 
-/* The squared angular frequencies of a solid's plane waves with a complex wave vector, for
- * constants that do not depend on the frequency. Returns their count. */
+/* The squared angular frequencies of a solid's plane waves with a complex wave vector, and with the
+ * constants as they are at the medium's s. Returns their count. */
 int bw_squared_frequencies(const bw_medium *medium, const double complex wave[3],
                            double complex squares[BW_FACE_MOTIONS]);
 

@@ -33,8 +33,8 @@ static double energy_of_slip(const bw_grid *grid, bw_index cell, int face) {
         return 0;
     const bw_face_geometry geometry = bw_measure_face(&grid->model->mesh, cell, face);
     const bw_medium *medium = &family->system.medium;
-    const int size = grid->face_size, count = family->system.components;
-    double traction[3][BW_MAX_FACE_SIZE], normal[3] = {0}, total = 0;
+    const int size = grid->face_size, count = bw_components(medium->motion);
+    double traction[3][BW_MAX_FACE_SIZE] = {{0}}, normal[3] = {0}, total = 0;
     bw_add_scaled(normal, 1 / bw_length(geometry.area), geometry.area);
     const bw_contact contact = bw_contact_of(medium, medium, normal, &bare.joint);
     for (int c = 0; c < count; c++)

@@ -64,8 +64,8 @@ bw_status bw_find_family(bw_grid *grid, bw_catalogue *known, bw_index cell, bw_i
     const bool in_full = model->input->solver.plain_kernel && bw_is_tensor_shape(shape) &&
                          (!stretched || grid->media.on_areas);
     family_key key = {.material = model->material[cell],
-                      .shape = shape,
-                      .form = in_full ? BW_CURVED : bw_form_of(&model->mesh, cell),
+                      .shape = (int32_t)shape,
+                      .form = (int32_t)(in_full ? BW_CURVED : bw_form_of(&model->mesh, cell)),
                       .near_source = grid->near_source[cell],
                       .stretched = (int32_t)stretched};
     if (bw_gridded_values(model, cell)) {

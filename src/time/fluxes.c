@@ -150,7 +150,7 @@ static void fill_table(const bw_grid *grid, const bw_flux_table *table, const bw
                        double step) {
     const size_t lanes = (size_t)grid->kernel->lanes;
     const bw_index *cells = grid->cell_at + (size_t)table->batch * lanes;
-    double entries[(BW_MEMORY_ROW + MOST) * COLUMNS];
+    double entries[(BW_MEMORY_ROW + MOST) * COLUMNS] = {0};
     uint64_t last = 0;
     for (size_t lane = 0; lane < lanes && cells[lane] != BW_NO_CELL; lane++) {
         const bool full = needs_full_matrix(grid, cells[lane], table->face);

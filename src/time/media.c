@@ -39,8 +39,12 @@ static bw_status fit_variants(const bw_media *media) {
     for (bw_index v = 0; v < bw_variant_count(model); v++) {
         const bw_material material = bw_variant_material(model, v);
         bw_fit fit;
-        if (v >= model->input->material_count || model->material_cells[v] > 0)
-            BW_TRY(bw_fit_material(model->team->context, media->fitter, &material, &fit));
+        if (v < model->input->material_count && model->material_cells[v] == 0)
+            continue;
+        BW_TRY(bw_fit_material(model->team->context, media->fitter, &material, &fit));
+        const bw_medium outside =
+            bw_medium_at(&material, model->input->motion, 2 * M_PI * model->frequency * I);
+        media->remembers[v] = bw_absorbs_with_memory(&outside);
     }
     return BW_OK;
 }
@@ -57,13 +61,7 @@ bw_status bw_prepare_media(const bw_model *model, bw_media *media) {
     BW_TRY(context->status);
     BW_NEW(context, media->fitter, 1);
     media->fitter->tolerance = choice->fit_tolerance ? choice->fit_tolerance : FIT_TOLERANCE;
-    BW_NEW(context, media->remembers, model->input->material_count);
-    for (int m = 0; m < model->input->material_count; m++) {
-        const bw_medium outside =
-            bw_medium_at(&model->input->materials[m].material, model->input->motion,
-                         2 * M_PI * model->frequency * I);
-        media->remembers[m] = model->material_cells[m] > 0 && bw_absorbs_with_memory(&outside);
-    }
+    BW_NEW(context, media->remembers, bw_variant_count(model));
     choose_band(model, media->fitter->band);
     BW_TRY(bw_agree(model->team, fit_variants(media)));
     bw_max(model->team, &media->fitter->worst, 1);
@@ -117,14 +115,14 @@ bw_face bw_bare_face(const bw_media *media, bw_index cell, int face, bw_units un
             *compliances[k] = 0;
     }
     if (next == BW_NO_CELL && bare.joint.boundary == BW_ABSORBING &&
-        media->remembers[model->material[cell]]) {
+        media->remembers[model->variant[cell]]) {
         const bw_stretch stretch = bw_stretch_of(model, cell);
         bare.remembers = !bw_stretched_axes(&stretch);
     }
     if (media->on_areas && next != BW_NO_CELL &&
         (bw_slips(&bare.joint) ||
          (bw_kind_of(model, cell) == BW_ACOUSTIC) != (bw_kind_of(model, next) == BW_ACOUSTIC)))
-        bare.stretch = rescaled(media, bw_stretch_of_face(model, cell, face), units);
+        bare.stretch = rescaled(media, bw_stretch_of_face(model, cell, face, true), units);
     return bare;
 }
 
@@ -186,6 +184,13 @@ void bw_describe_fits(const bw_media *media) {
                model->input->materials[m].grid_count ? ", in its slowest cell" : "", o.memories,
                fitter->band[0], fitter->band[1], 100 * o.error.q, 100 * o.error.speed);
     }
+    if (model->input->solver.fit_band[0] > 0 &&
+        (fitter->band[0] > model->frequency / 2 || fitter->band[1] < 2 * model->frequency))
+        bw_warn(model->team->context,
+                "%s: the waves are strongest from %.3g to %.3g Hz, and outside this band their "
+                "loss and speed are wrong",
+                bw_node_place(bw_optional(model->input->solver.node, "fit")).text,
+                model->frequency / 2, 2 * model->frequency);
     if (fitter->worst > fitter->tolerance)
         bw_warn(
             model->team->context,

@@ -22,7 +22,7 @@ static inline double bw_stress_unit(bw_units units) {
 typedef struct {
     const bw_model *model;
     bw_fitter *fitter;
-    bool *remembers; /* by material: its absorbing edges do */
+    bool *remembers; /* by variant: its absorbing edges do */
     bool on_areas;   /* some stretched cell is no box; see paths.h */
 } bw_media;
 

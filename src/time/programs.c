@@ -114,7 +114,9 @@ static size_t pack(const bw_grid *grid, gathering *g, bw_matrix_place *places) {
                    real);
         g->hash[k] = hash_of(g->packed + at * real, count * spacing * real) + by_lane;
         int earlier = 0;
-        while (earlier < k && g->hash[earlier] != g->hash[k])
+        while (earlier < k && (g->hash[earlier] != g->hash[k] ||
+                               memcmp(g->packed + places[earlier].first * real,
+                                      g->packed + at * real, count * spacing * real) != 0))
             earlier++;
         places[k] = earlier < k ? places[earlier] : (bw_matrix_place){(uint32_t)at, by_lane};
         used = earlier < k ? used : at + count * spacing;
@@ -167,5 +169,9 @@ bw_status bw_estimate_matrices(bw_grid *grid) {
     const uint64_t mark = bw_memory_mark(grid->model->team->context);
     BW_TRY(write_families(grid, 1, 64));
     bw_release_since(grid->model->team->context, mark);
+    for (bw_index k = 0; k < grid->family_count; k++)
+        memset(grid->families[k].stages, 0, sizeof grid->families->stages);
+    for (bw_batch *batch = grid->batches; batch < grid->batches + grid->batch_count; batch++)
+        batch->matrices = batch->places = NULL;
     return BW_OK;
 }

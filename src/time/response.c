@@ -4,6 +4,10 @@
 
 enum { FIRST_STATE = BW_MAX_TRACKS };
 
+/* A filter reads its states and their increments, or else its states and all tracks. */
+_Static_assert(2 * BW_MAX_STATES <= BW_MAX_OPERANDS && BW_FILTER_COLUMNS + 1 <= BW_MAX_OPERANDS,
+               "a filter must fit in one instruction");
+
 static void solve_at_once(const bw_timing *timing, const bw_filter *filter, bw_filter_rows *rows) {
     *rows = (bw_filter_rows){{{filter->through}}, {{0}}};
     for (int i = 0; i < filter->order; i++) {
