@@ -106,6 +106,7 @@ LAYERS = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("layers", LAYERS)
 def test_tilted_layers_against_the_wavenumber_sum(solve, layers):
     case = split(survey(2, 12, None, 300), *LAYERS[layers])
@@ -137,6 +138,7 @@ def test_sh_waves_in_a_tilted_solid_are_ellipses(solve, solver, size):
     assert worst_misfit(solve(case).traces, green(round_case)) < 0.01
 
 
+@pytest.mark.long
 def test_a_triclinic_solid_in_both_domains(solve):
     case = survey(
         3, 20, changed(TRICLINIC, rotation=TURNED), 120, sources__0__wavelet__frequency=10

@@ -34,6 +34,7 @@ def traces(tmp_path_factory):
         return dict(zip(COMBINATIONS, pool.map(run, COMBINATIONS)))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("combination", COMBINATIONS, ids="-".join)
 def test_both_domains_agree(traces, combination):
     assert not isinstance(traces[combination], Exception)

@@ -97,6 +97,7 @@ def test_waves_at_all_angles(solve, joint):
     hold_both_domains(solve, case, exact, "triangle" if "tilted" in joint else "quadrilateral")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "below, above, pores",
     [
@@ -128,6 +129,7 @@ def test_a_sealed_free_surface(solve, material):
     hold_both_domains(solve, case, layered(case, ["rock"], top="sealed"))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "solver, size", [(in_time(5), 16), (IN_FREQUENCY, 6)], ids=["time", "frequency"]
 )
@@ -191,6 +193,7 @@ def test_plane_waves_in_3d(solve, shape, scheme):
         assert abs(found[axis] - exact).max() < 1e-3 * abs(exact).max()
 
 
+@pytest.mark.long
 def test_crossing_fractures_of_finite_size_in_both_domains_in_3d(solve):
     cracks = [
         {**fracture(3), "inside": {"min": [-60, -60, -1], "max": [60, 80, 1]}},

@@ -103,6 +103,7 @@ def test_echo_in_time(solve, model, shape):
     assert echo(solve(framed(case, 20, 80, False)).traces, exact) > 0.01
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "model", ["fluid", "sh", "free-surface", "upright-shale", "fracture", "seabed"]
 )
@@ -142,6 +143,7 @@ def test_echo_on_an_unstructured_mesh(solve, tmp_path, planes, limit):
     assert ("do not lie in rows" in result.log) != planes
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("solver, size, limit", [(in_time(4), 40, 0.01), (IN_FREQUENCY, 10, 0.04)])
 def test_a_cube_of_layers(solve, solver, size, limit):
     case = survey(3, size, lossy(ROCK), sources__0__wavelet__frequency=7, solver=solver)
@@ -184,6 +186,7 @@ LASTING = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("model", LASTING)
 def test_decay_over_100000_steps(solve, check, model):
     middle, end = late_energy(solve, check, LASTING[model])
@@ -219,6 +222,7 @@ def test_a_layer_that_cannot_work_is_refused(refused, changes, phrases):
     refused(changed(cramped(ROCK), **changes), *phrases)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "solver, size", [(in_time(), 20), (IN_FREQUENCY, 4)], ids=["time", "frequency"]
 )
