@@ -120,6 +120,16 @@ def test_stiff_memory_does_not_limit_the_step(solve, permeability):
     assert worst_misfit(result.traces, green(case)) < 0.005
 
 
+@pytest.mark.parametrize("scheme", ["ader", "rk4"])
+@pytest.mark.parametrize(
+    "material", [lossy(WATER), lossy(ROCK), lossy(JKD)], ids=["fluid", "solid", "biot"]
+)
+def test_an_absorbing_edge_matches_a_lossy_medium(solve, material, scheme):
+    """The unrelaxed impedance would return 5 % or more."""
+    case = survey(1, 5, material, 60, record__fields=["velocity"], solver=in_time(scheme=scheme))
+    assert worst_misfit(solve(case).traces, green(case)) < 0.012
+
+
 def pulse_in_a_box(material, dimension, **changes):
     """The unit box, at a frequency where the drag and the loss both matter."""
     material = lossy(material, "zener", 3000)

@@ -5,7 +5,7 @@ import pytest
 from benchmarks.exact import green
 from benchmarks.grids import grid, write_msh
 from benchmarks.launch import worst_misfit
-from cases import changed, cube, rate, sample
+from cases import WATER, changed, cube, lossy, rate, sample, survey
 from meshing import unstructured
 
 MOMENT = {"xx": 1, "yy": 0.4, "zz": -0.3, "xy": 0.8, "xz": 0.4, "yz": 0.5}
@@ -68,3 +68,20 @@ def test_gmsh_hexahedra_that_need_more_than_two_colours(solve, tmp_path):
     result = solve(case, ranks=2)
     assert result.record["colours"] > 2 and list(result.record["shapes"]) == ["hexahedron"]
     assert worst_misfit(result.traces, green(case)) < 0.06
+
+
+@pytest.mark.parametrize("dimension, sizes", [(1, (4, 2)), (2, (6, 3)), (3, (12, 6))])
+def test_force_and_explosion_in_a_fluid(solve, dimension, sizes):
+    case = survey(
+        dimension,
+        1,
+        lossy(changed(WATER, vp=3000)),
+        sources__0__explosion=30,
+        solver={"domain": "frequency"},
+    )
+    case["record"]["duration"] = 0.13
+    exact = green(case)
+    results = [solve(changed(case, mesh__box__cells=[480 // h] * dimension)) for h in sizes]
+    errors = [worst_misfit(result.traces, exact) for result in results]
+    assert rate(errors) > 1.7 and errors[1] < 0.02
+    assert results[0].record["unknowns_per_cell"] == 2 * dimension

@@ -193,6 +193,15 @@ def test_decay_over_100000_steps(solve, check, model):
     assert end < 1e-9 and end < 1.1 * middle
 
 
+@pytest.mark.long
+@pytest.mark.parametrize("degree", [1, 2])
+def test_decay_on_tetrahedra(solve, check, degree):
+    """Along the layer's edges an area is stretched twice, which an explicit flux must bear."""
+    case = survey(3, 60, ROCK, sources__0__wavelet__frequency=8, mesh__box__shape="tetrahedron")
+    case = framed(changed(case, solver=in_time(degree), boundaries={"zmax": "free"}), 60, 60)
+    assert late_energy(solve, check, case, 2e4)[1] < 1e-9
+
+
 def test_without_the_sideways_damping_it_blows_up(command):
     case = changed(
         LASTING["backward"], boundaries__default__sideways=0, record__duration=60, solver=in_time(5)

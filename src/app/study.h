@@ -24,6 +24,10 @@ void bw_study_describe(const bw_study *study);
 /* Members of an open JSON object. */
 void bw_study_report(const bw_study *study, bw_json *json);
 
+/* Parts of those two. */
+void bw_describe_faces(const bw_study *study);
+void bw_report_faces(const bw_study *study, bw_json *json);
+
 /* Collective. */
 bw_status bw_run_case(const bw_team *team, const bw_node *tree, const char *directory, bool force);
 
