@@ -46,6 +46,11 @@ def changed(base, **changes):
     return result
 
 
+def centred_box(dimension, cells, half_width):
+    corner = [half_width] * dimension
+    return {"box": {"min": [-x for x in corner], "max": corner, "cells": [cells] * dimension}}
+
+
 def sample(dimension, cells, material=SANDSTONE, half_width=0.024, **changes):
     """Ultrasound from an oblique force, off the centre of its cell on any mesh. At the default
     width no echo of the boundary reaches the receivers."""
@@ -55,13 +60,7 @@ def sample(dimension, cells, material=SANDSTONE, half_width=0.024, **changes):
 
     return changed(
         {
-            "mesh": {
-                "box": {
-                    "min": [-half_width] * dimension,
-                    "max": [half_width] * dimension,
-                    "cells": [cells] * dimension,
-                }
-            },
+            "mesh": centred_box(dimension, cells, half_width),
             "materials": {"rock": material},
             "sources": [
                 {
@@ -168,13 +167,7 @@ def survey(dimension, size, material, half_width=240, **changes):
     cells = round(2 * half_width / size)
     return changed(
         {
-            "mesh": {
-                "box": {
-                    "min": [-half_width] * dimension,
-                    "max": [half_width] * dimension,
-                    "cells": [cells] * dimension,
-                }
-            },
+            "mesh": centred_box(dimension, cells, half_width),
             "materials": {"rock": material},
             "sources": [
                 {
