@@ -21,7 +21,7 @@ query = $(if $(call package,$(2)),$(shell $(PKG_CONFIG) $(1) $(call package,$(2)
 define library
 $(1)_CFLAGS ?= $$(call query,--cflags,$(2))
 $(1)_LIBS ?= $$(call query,--libs,$(2),$(3))
-$(1)_CFLAGS := $$(patsubst -I%,-isystem %,$$($(1)_CFLAGS))
+$(1)_CFLAGS := $$(patsubst -I%,-isystem %,$$(filter-out -D_FORTIFY_SOURCE%,$$($(1)_CFLAGS)))
 $(1)_LIBS := $$($(1)_LIBS)
 endef
 $(eval $(call library,MPI,ompi-c mpi-c mpich,))
@@ -31,8 +31,12 @@ $(eval $(call library,YAML,yaml-0.1,-lyaml))
 $(eval $(call library,FFTW,fftw3,-lfftw3))
 $(eval $(call library,BLAS,openblas,-lopenblas))
 $(eval $(call library,SEGYIO,segyio,-lsegyio))
+# Debian keeps the real and the complex PETSc side by side, and its plain name may mean either.
+PETSC_PACKAGES := $(wildcard $(if $(PETSC_DIR),$(PETSC_DIR)/$(PETSC_ARCH),\
+	/usr/lib/petscdir/petsc-complex)/lib/pkgconfig/PETSc.pc) PETSc petsc
+$(eval $(call library,PETSC,$(PETSC_PACKAGES),-lpetsc))
 $(eval $(call library,CMOCKA,cmocka,-lcmocka))
-LIBRARIES := HDF5 METIS YAML FFTW SEGYIO BLAS MPI
+LIBRARIES := PETSC HDF5 METIS YAML FFTW SEGYIO BLAS MPI
 
 # Complex products need no rescue of infinities here, and errno is never read after a square root.
 LANGUAGE := -std=c11 -D_GNU_SOURCE -Iinclude -Isrc $(foreach l,$(LIBRARIES),$($(l)_CFLAGS)) \

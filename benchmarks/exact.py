@@ -210,6 +210,38 @@ def green(case: Case, points: np.ndarray | None = None, times: np.ndarray | None
     )
 
 
+def harmonic_green(case: Case, points: np.ndarray | None = None, images: int = 0) -> Traces:
+    """The spectra of a case with one material and sources without wavelets, as if it had no
+    boundary; or, with that many `images` of the box to each side, as if it were periodic."""
+    (material,) = case["materials"].values()
+    at = np.array([r["position"] for r in case["receivers"]]) if points is None else points
+    shifts = np.zeros((1, at.shape[1]))
+    if images:
+        size = np.subtract(case["mesh"]["box"]["max"], case["mesh"]["box"]["min"])
+        shifts = (np.array(list(np.ndindex(*[2 * images + 1] * len(size)))) - images) * size
+    rates = 2j * np.pi * np.array(case["record"]["spectra"]["frequencies"])
+    parts = [
+        [
+            point_response(
+                medium_at(material, s),
+                s,
+                source,
+                (at + shifts[:, None] - source["position"]).reshape(-1, at.shape[1]),
+                case.get("motion") == "anti-plane",
+            )
+            for s in rates
+        ]
+        for source in case["sources"]
+    ]
+    u, p = (
+        np.moveaxis(np.sum([[part[k] for part in row] for row in parts], axis=0), 0, -1)
+        .reshape(len(shifts), len(at), -1, len(rates))
+        .sum(axis=0)
+        for k in range(2)
+    )
+    return {"displacement": u, "velocity": rates * u, "pressure": p}
+
+
 def plane_wave(
     material: dict[str, Any],
     wave: dict[str, Any],

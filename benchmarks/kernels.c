@@ -1,6 +1,6 @@
 /* Times the kernels alone, beside the bounds that the machine sets.
  * usage: kernel-bench [CASE.yaml [KEY=VALUE]...] */
-#include "base/dense.h"
+#include "base/blas.h"
 #include "base/memory.h"
 #include "base/system.h"
 #include "case/syntax.h"
@@ -10,7 +10,8 @@
 
 #include <math.h>
 
-static bw_status load(const bw_team *team, char **words, bw_case *input, bw_model *model) {
+static bw_status load(const bw_division *division, char **words, bw_case *input, bw_model *model) {
+    const bw_team *team = &division->everyone;
     bw_file file;
     bw_node tree = {.file = words[0], .line = 1};
     BW_TRY(bw_share_text(team, words[0], BW_CASE_BYTES, &file));
@@ -18,12 +19,12 @@ static bw_status load(const bw_team *team, char **words, bw_case *input, bw_mode
     while (*++words)
         BW_TRY(bw_apply_setting(team->context, &tree, *words));
     BW_TRY(bw_case_read(team, &tree, input));
-    return bw_model_build(team, input, model);
+    return bw_model_build(division, input, model);
 }
 
 static void sweep_once(void *iteration) {
     const bw_iteration *it = iteration;
-    bw_sweep(it->taps->sweeper, it->state.x, &(bw_sweep_hooks){0});
+    bw_sweep(it->sweeper, 1, &it->trials->state.x, &(bw_sweep_hooks){0});
 }
 
 static void print_share(const bw_model *model, const bench_machine *machine, const char *name,
@@ -37,9 +38,9 @@ static void print_share(const bw_model *model, const bench_machine *machine, con
            100 * fmax(arithmetic, traffic) / seconds, traffic > arithmetic ? "memory" : "FMA");
 }
 
-/* The counts are for Biot box cells in 3D and single precision. A cell has 3 records of 32 bytes
- * and 6 indices, and does 96 complex multiply-adds and 48 complex sums. The two passes of a
- * BiCGStab step move 12 more vectors than their sweeps do, with 80 flop per number. */
+/* The counts are for box cells of one Biot material, in 3D and single precision. A cell has 3
+ * records of 32 bytes and 6 indices, and does 96 complex multiply-adds and 48 complex sums. The two
+ * passes of a BiCGStab step move 12 more vectors than their sweeps do, with 80 flop per number. */
 static bw_status time_sweeps(const bw_model *model, const bench_machine *machine) {
     const double vector = 3 * 32, bytes = 2 * vector + 6 * 4, flops = 96 * 8 + 48 * 2;
     const double sweeps_per_step = 2 * BW_SWEEPS_PER_PASS;
@@ -50,13 +51,17 @@ static bw_status time_sweeps(const bw_model *model, const bench_machine *machine
     bw_iteration iteration;
     BW_TRY(bw_choose_band(model->team->context, model->input, &band));
     BW_TRY(bw_sweeper_plan(model, choice, &sweeper));
-    BW_TRY(bw_find_taps(&sweeper, &taps));
+    BW_TRY(bw_find_taps(model, &sweeper.kinds, sweeper.schedule.place_of, &taps));
     BW_TRY(bw_sweeper_allocate(&sweeper));
-    BW_TRY(bw_iteration_create(&taps, choice, &iteration));
-    BW_TRY(bw_sweeper_tune(&sweeper, bw_laplace_variable(&band, band.count / 2)));
-    bw_load_sources(&taps, bw_laplace_variable(&band, band.count / 2));
+    BW_TRY(bw_iteration_create(&sweeper, &taps, &iteration));
+    const bw_medium medium = bw_medium_at(&model->input->materials->material, model->input->motion,
+                                          bw_laplace_variable(&band, band.count / 2));
+    const bw_tone tone = {.media = &medium};
+    BW_TRY(bw_sweeper_tune(&sweeper, &medium));
+    BW_TRY(bw_tune_taps(&taps, &tone));
     const double started = bw_seconds();
-    const bw_index sweeps = bw_iterate(&iteration).sweeps;
+    bw_iterate(&iteration, 0, 1);
+    const bw_index sweeps = iteration.trials->progress.iterations;
     const double each = bw_max_of(model->team, bw_seconds() - started) / sweeps;
     print_share(model, machine, "sweep alone", bench_time(model->team, sweep_once, &iteration),
                 flops, bytes);
@@ -75,13 +80,14 @@ static bw_status measure(const bw_team *team, char **words) {
            team->size, 1e-9 * machine.flops, 1e-9 * machine.bandwidth);
     if (!*words)
         return BW_OK;
-    BW_TRY(load(team, words, &input, &model));
+    const bw_division division = bw_undivided(team);
+    BW_TRY(load(&division, words, &input, &model));
     return time_sweeps(&model, &machine);
 }
 
 int main(int argc, char **argv) {
     MPI_Init(&argc, &argv);
-    bw_use_serial_blas();
+    bw_prepare_blas();
     bw_flush_subnormals();
     bw_context context = {0};
     const bw_team team = bw_team_of(&context, MPI_COMM_WORLD);

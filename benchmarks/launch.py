@@ -15,6 +15,7 @@ import yaml
 Case = dict[str, Any]
 Traces = dict[str, np.ndarray]
 ROOT = Path(__file__).resolve().parent.parent
+LAB = ROOT / "benchmarks/lab3d.yaml"
 FIELDS = ("displacement", "velocity", "pressure")
 
 
@@ -24,8 +25,17 @@ class Result:
     log: str
     time: np.ndarray
     names: list[str]
-    traces: Traces  # [receiver, component, sample]
+    shots: list[Traces]  # [receiver, component, sample]
+    spectra: list[Traces]  # by shot; [receiver, component, frequency]
     record: dict[str, Any]
+
+    @property
+    def traces(self) -> Traces:
+        return self.shots[0]
+
+
+def lab(**solver: Any) -> Case:
+    return {**yaml.safe_load(LAB.read_text()), "solver": solver}
 
 
 def program_path() -> Path:
@@ -67,6 +77,11 @@ def write_case(case: Case, folder: Path) -> Path:
     return path
 
 
+def by_shot(group: Any) -> list[Traces]:
+    fields = [field for field in FIELDS if field in group]
+    return [dict(zip(fields, shot)) for shot in zip(*(group[field][:] for field in fields))]
+
+
 def read_result(folder: Path, log: str = "") -> Result:
     with h5py.File(folder / "traces.h5") as file:
         return Result(
@@ -74,7 +89,8 @@ def read_result(folder: Path, log: str = "") -> Result:
             log,
             file["time"][:],
             list(file["receivers/name"].asstr()[:]),
-            {field: file[field][0] for field in FIELDS if field in file},
+            by_shot(file),
+            by_shot(file.get("spectra", {})),
             json.loads((folder / "run.json").read_text()),
         )
 

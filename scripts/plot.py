@@ -1,8 +1,8 @@
 #!/usr/bin/python3
-"""Draws a finished run: traces.png, snapshots.png and energy.png, as far as it has those."""
+"""Draws a finished run: traces.png, snapshots.png, energy.png, spectra.png and harmonics.png, as
+far as it has those."""
 
 import argparse
-import sys
 from pathlib import Path
 
 import h5py
@@ -17,52 +17,59 @@ MOST_TIMES = 4
 
 def unit_for(size: float, unit: str) -> tuple[float, str]:
     """A factor and a prefixed unit that put `size` between 1 and 1000."""
-    power = int(np.clip(np.floor(np.log10(size) / 3), -3, 1)) if size > 0 else 0
-    return 1000.0**-power, ["n", "µ", "m", "", "k"][power + 3] + unit
+    power = int(np.clip(np.floor(np.log10(size) / 3), -3, 1 + (unit == "Hz"))) if size > 0 else 0
+    return 1000.0**-power, ["n", "µ", "m", "", "k", "M"][power + 3] + unit
 
 
-def draw_traces(file: h5py.File) -> Figure:
+def draw_traces(file: h5py.File, shot: int, spectra: bool) -> Figure:
+    """Of spectra it draws the amplitudes."""
     names = [name.replace("$", r"\$") for name in file["receivers/name"].asstr()]
-    factor, unit = unit_for(file["time"][-1], "s")
-    time = factor * file["time"][:]
+    group = file["spectra"] if spectra else file
+    along, unit = ("frequency", "Hz") if spectra else ("time", "s")
+    factor, unit = unit_for(group[along][-1], unit)
+    places = factor * group[along][:]
     dimension = file["receivers/position"].shape[1]
     panels = [
         (field, c)
         for field in ("displacement", "velocity", "pressure")
-        if field in file
-        for c in range(file[field].shape[2])
+        if field in group
+        for c in range(group[field].shape[2])
     ]
     figure = Figure(figsize=(9, 0.6 + 2.1 * len(panels)), layout="constrained")
     rows = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
+    across = spectra and len(names) > MOST_LINES >= len(places)
     for axes, (field, component) in zip(rows, panels):
-        values = file[field][0, :, component]
-        axis = f" {'xyz'[component]}" if file[field].shape[2] == dimension > 1 else ""
-        label = f"{field}{axis} ({file[field].attrs['units']})"
-        if len(names) <= MOST_LINES:
-            lines = axes.plot(time, values.T, linewidth=1)
+        values = group[field][shot, :, component]
+        values = np.abs(values) if spectra else values
+        axis = f" {'xyz'[component]}" if group[field].shape[2] == dimension > 1 else ""
+        label = f"{field}{axis} ({group[field].attrs['units']})"
+        if across or len(names) <= MOST_LINES:
+            curves = (np.arange(len(names)) + 1, values) if across else (places, values.T)
+            lines = axes.plot(*curves, linewidth=1, marker="." if spectra else "")
             axes.set_ylabel(label)
-            rows[0].legend(lines, names, loc="upper left")
+            keys = [f"{place:.4g} {unit}" for place in places] if across else names
+            rows[0].legend(lines, keys, loc="upper left")
         else:
             limit = np.percentile(np.abs(values), 99.5) or 1
-            image = axes.imshow(
+            image = axes.pcolormesh(
+                places,
+                np.arange(len(names)) + 1,
                 values,
-                aspect="auto",
-                cmap="RdBu_r",
-                vmin=-limit,
+                cmap="magma_r" if spectra else "RdBu_r",
+                vmin=0 if spectra else -limit,
                 vmax=limit,
-                extent=(time[0], time[-1], len(names) + 0.5, 0.5),
             )
-            axes.set_ylabel("receiver")
+            axes.set(ylabel="receiver", ylim=(len(names) + 0.5, 0.5))
             figure.colorbar(image, ax=axes, label=label)
-    rows[-1].set_xlabel(f"time ({unit})")
+    rows[-1].set_xlabel("receiver" if across else f"{along} ({unit})")
     return figure
 
 
-def draw_energy(energy: h5py.Group) -> Figure:
+def draw_energy(energy: h5py.Group, shot: int) -> Figure:
     factor, unit = unit_for(energy["time"][-1], "s")
     figure = Figure(figsize=(7, 3.5), layout="constrained")
     axes = figure.subplots()
-    axes.plot(factor * energy["time"][:], energy["total"][:], linewidth=1)
+    axes.plot(factor * energy["time"][:], np.atleast_2d(energy["total"])[shot], linewidth=1)
     axes.set(xlabel=f"time ({unit})", ylabel=f"energy ({energy['total'].attrs['units']})")
     return figure
 
@@ -104,8 +111,9 @@ def draw_map(axes: Axes, outlines: list[np.ndarray], values: np.ndarray, label: 
     axes.figure.colorbar(cells, ax=axes, label=label if signed else "size of " + label, shrink=0.8)
 
 
-def draw_snapshots(file: h5py.File, source: np.ndarray) -> Figure:
-    """A 3D model is cut across x, through the given point."""
+def draw_pictures(file: h5py.File, shot: int, source: np.ndarray, spectra: bool) -> Figure:
+    """A 3D model is cut across x, through the given point. Of spectra it draws the real part."""
+    group = file.get(f"shots/{shot:04}", file)["spectra" if spectra else "snapshots"]
     dimension = len(source)
     points = file["mesh/points"][:]
     factor, unit = unit_for(np.ptp(points, axis=0).max(), "m")
@@ -117,18 +125,18 @@ def draw_snapshots(file: h5py.File, source: np.ndarray) -> Figure:
         else (np.argsort(corners[:, 0, 0]), [])
     )
     outlines = outlines or list(corners[cells, :, :2])
-    times, fields = file["time"][:], list(file["snapshots/0000"])
+    times, fields = file["frequency" if spectra else "time"][:], list(group["0000"])
     distinct = np.unique(times, return_index=True)[1]
     chosen = np.unique(distinct[np.linspace(0, len(distinct) - 1, MOST_TIMES).round().astype(int)])
     wide, high = np.ptp(points, axis=0)[dimension - 2 : dimension] if dimension > 1 else (1, 0.7)
     tallness = np.clip(high / wide, 0.4, 1.5)
-    time_factor, time_unit = unit_for(times[-1], "s")
+    time_factor, time_unit = unit_for(times[-1], "Hz" if spectra else "s")
     figure = Figure(
         figsize=(5.2 * len(fields), (0.9 + 3.3 * tallness) * len(chosen)), layout="constrained"
     )
     for row, n in zip(figure.subplots(len(chosen), len(fields), squeeze=False), chosen):
         for axes, field in zip(row, fields):
-            data = file[f"snapshots/{n:04}/{field}"]
+            data = group[f"{n:04}/{field}" + "/real" * spectra]
             label = f"{field} ({data.attrs['units']})"
             values = data[:][pieces[cells]].mean(axis=1) if at_points else data[:][cells]
             if values.ndim == 2 and np.count_nonzero(values.any(axis=0)) == 1:
@@ -146,29 +154,43 @@ def draw_snapshots(file: h5py.File, source: np.ndarray) -> Figure:
     return figure
 
 
+def draw_run(folder: Path, traces: h5py.File, shot: int) -> dict[str, Figure]:
+    figures = {}
+    if len(traces["receivers/name"]) and len(traces["time"]):
+        figures["traces.png"] = draw_traces(traces, shot, False)
+    if len(traces["receivers/name"]) and "spectra" in traces:
+        figures["spectra.png"] = draw_traces(traces, shot, True)
+    if "energy" in traces:
+        figures["energy.png"] = draw_energy(traces["energy"], shot)
+    if (folder / "fields.h5").is_file():
+        with h5py.File(folder / "fields.h5") as fields:
+            sources = traces["sources/position"][:][shots_of_sources(traces) == shot]
+            middle = fields["mesh/points"][:].mean(axis=0)[: sources.shape[1]]
+            through = sources[0] if len(sources) else middle
+            if len(fields["time"]):
+                figures["snapshots.png"] = draw_pictures(fields, shot, through, False)
+            if "frequency" in fields:
+                figures["harmonics.png"] = draw_pictures(fields, shot, through, True)
+    return figures
+
+
+def shots_of_sources(traces: h5py.File) -> np.ndarray:
+    return np.array(traces.get("sources/shot", np.zeros(len(traces["sources/position"]), int)))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="the results of biotwave run")
-    folder = parser.parse_args().folder
+    parser.add_argument("--shot", type=int, default=0, help="which to draw, counted from 0")
+    options = parser.parse_args()
+    folder = options.folder
     if not (folder / "traces.h5").is_file():
-        print(
-            f"{folder} has no traces.h5; give the folder that biotwave run wrote", file=sys.stderr
-        )
-        sys.exit(2)
-    figures = {}
+        parser.error(f"{folder} has no traces.h5; give the folder that biotwave run wrote")
     with h5py.File(folder / "traces.h5") as traces:
-        if len(traces["receivers/name"]):
-            figures["traces.png"] = draw_traces(traces)
-        if (folder / "fields.h5").is_file():
-            with h5py.File(folder / "fields.h5") as fields:
-                sources = traces["sources/position"]
-                middle = fields["mesh/points"][:].mean(axis=0)[: sources.shape[1]]
-                if len(fields["time"]):
-                    figures["snapshots.png"] = draw_snapshots(
-                        fields, sources[0] if len(sources) else middle
-                    )
-        if "energy" in traces:
-            figures["energy.png"] = draw_energy(traces["energy"])
+        last = shots_of_sources(traces).max(initial=0)
+        if not 0 <= options.shot <= last:
+            parser.error(f"--shot must be from 0 to {last}")
+        figures = draw_run(folder, traces, options.shot)
     for name, figure in figures.items():
         figure.savefig(folder / name, dpi=110)
         print(f"drew {folder / name}")

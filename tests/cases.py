@@ -31,6 +31,7 @@ GAS = {"density": 78, "bulk_modulus": 12e6, "viscosity": 1.5e-5}
 ROCK = {"type": "elastic", "density": 2400, "vp": 2900, "vs": 1600}
 WATER = {"type": "acoustic", "density": 1020, "vp": 1500}
 RICKER = {"type": "ricker", "frequency": 160e3, "delay": 7.5e-6}
+IN_FREQUENCY = {"domain": "frequency"}
 EXACTLY = {"precision": "double", "tolerance": 1e-10}
 
 
@@ -74,6 +75,7 @@ def sample(dimension, cells, material=SANDSTONE, half_width=0.024, **changes):
                 {"name": "b", "position": point(2.3, -2.9, -3.1)},
             ],
             "record": {"duration": 18e-6, "interval": 2e-7, "fields": ["velocity", "pressure"]},
+            "solver": IN_FREQUENCY,
         },
         **changes
     )
@@ -181,6 +183,7 @@ def survey(dimension, size, material, half_width=240, **changes):
                 {"name": "b", "position": [19, 56, -14][-dimension:]},
             ],
             "record": {"duration": 0.17, "interval": 2e-3, "fields": ["velocity", "pressure"]},
+            "solver": IN_FREQUENCY,
         },
         **changes
     )
@@ -201,4 +204,25 @@ def fracture(dimension, at=0, **keys):
     return {"plane": {"axis": "xyz"[dimension - 1], "at": at}, **(keys or SLIP)}
 
 
-IN_FREQUENCY = {"domain": "frequency"}
+DIMENSIONS = {"segment": 1, "triangle": 2, "quadrilateral": 2, "tetrahedron": 3, "hexahedron": 3}
+
+
+def harmonic(mesh, material, source, points, frequency=20, **changes):
+    """A source of unit amplitude at one real frequency."""
+    return changed(
+        {
+            "mesh": mesh,
+            "materials": {"rock": material},
+            "sources": [source],
+            "receivers": [{"position": point} for point in points],
+            "record": {
+                "fields": ["displacement", "pressure"],
+                "spectra": {"frequencies": [frequency]},
+            },
+        },
+        **changes
+    )
+
+
+def penalised(degree, element="sipg", **solver):
+    return {"element": element, "degree": degree, **solver}

@@ -77,8 +77,7 @@ SETTINGS = [
     ("solver.relaxation=0.5", ["solver.relaxation:", "no effect"]),
     ("solver.frequencies={count: 3, max: 2e5}", ["solver.frequencies:", "repeat every"]),
     ("solver.frequencies={damping: 1e7}", ["solver.frequencies:", "swamps"]),
-    ("solver.linear_solver=petsc", ["solver.linear_solver:", "not available"]),
-    ("shots=[]", ["shots:", "not available"]),
+    ("solver.linear_solver=pets", ["solver.linear_solver:", "did you mean 'petsc'"]),
     ("boundaries.zmax=free", ["boundaries.zmax:", "xmin, xmax, ymin, ymax"]),
     ("regions=[{material: snad}]", ["regions.0.material:", "did you mean 'sand'"]),
     (

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.grids import grid, write_msh
 from benchmarks.launch import misfit, worst_misfit
-from cases import EXACTLY, ROCK, SANDSTONE, changed, moved, sample
+from cases import EXACTLY, IN_FREQUENCY, ROCK, SANDSTONE, changed, moved, sample
 from meshing import turned, unstructured
 
 
@@ -61,7 +61,8 @@ def test_every_kernel_and_iteration_gives_the_plain_result(solve, small):
         ({"acceleration": "none", "tolerance": 1e-7}, 1e-5),
         ({"acceleration": "none", "relaxation": 0.7}, 5e-3),
     ):
-        assert worst_misfit(solve(changed(small, solver=solver), 2).traces, plain) < limit, solver
+        case = changed(small, solver={**IN_FREQUENCY, **solver})
+        assert worst_misfit(solve(case, 2).traces, plain) < limit, solver
 
 
 @pytest.mark.parametrize("factor", [1e-20, 1e30, 0])

@@ -156,7 +156,7 @@ def test_results_are_replaced_only_with_force_and_only_by_a_finished_run(command
 
 def test_force_never_replaces_a_users_own_case_file(refused, tmp_path):
     refused(sample(2, 10), "case.yaml that no run wrote", words=["-o", ".", "--force"], ranks=2)
-    assert "solver" not in (tmp_path / "case.yaml").read_text()
+    assert "tolerance" not in (tmp_path / "case.yaml").read_text()
 
 
 def test_a_folder_that_some_ranks_cannot_see(tmp_path):

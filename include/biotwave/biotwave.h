@@ -23,6 +23,10 @@ bw_status bw_job_load(bw_job *job, const char *path);
 /* Applies "dotted.path=YAML value" to the loaded case. */
 bw_status bw_job_set(bw_job *job, const char *assignment);
 
+/* Adds one word, an option or its value, to the case's solver.petsc_options. A call that needs
+ * PETSc starts and ends it, unless the program has started it. */
+bw_status bw_job_add_petsc_option(bw_job *job, const char *word);
+
 /* Validates the case and describes it on rank 0's standard output. */
 bw_status bw_job_check(bw_job *job, bool json);
 
@@ -36,8 +40,9 @@ bw_status bw_job_run(bw_job *job, const char *directory, bool force);
 /* Why the last call failed. */
 const char *bw_job_message(const bw_job *job);
 
-/* Whether every rank knows of the last failure. Only a rank that runs out of memory can fail
- * alone; the others may then be waiting for it, and the caller should use MPI_Abort. */
+/* Whether every rank knows of the last failure. Only a rank that runs out of memory, or meets an
+ * error inside PETSc, can fail alone; the others may then be waiting for it, and the caller should
+ * use MPI_Abort. */
 bool bw_job_failure_is_shared(const bw_job *job);
 
 #endif

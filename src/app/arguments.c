@@ -6,8 +6,8 @@
 #include <string.h>
 
 const char bw_usage[] =
-    "usage: biotwave run CASE.yaml [-o DIR] [--set KEY=VALUE]... [--force]\n"
-    "       biotwave check CASE.yaml [--set KEY=VALUE]... [--json]\n"
+    "usage: biotwave run CASE.yaml [-o DIR] [--set KEY=VALUE]... [--force] [-- PETSC_OPTIONS]\n"
+    "       biotwave check CASE.yaml [--set KEY=VALUE]... [--json] [-- PETSC_OPTIONS]\n"
     "       biotwave material CASE.yaml [--set KEY=VALUE]... [--frequency HZ]...\n"
     "\n"
     "  run          solve the case; start it with mpirun or srun for more ranks\n"
@@ -17,6 +17,7 @@ const char bw_usage[] =
     "  -o DIR       where results go; the default is the case's name plus .out\n"
     "  --set K=V    add or replace a value, as in --set 'mesh.box.cells=[8,8,8]'\n"
     "  --force      replace earlier results\n"
+    "  --           hand the remaining words to PETSc, as in -- -ksp_type gmres -ksp_monitor\n"
     "  --version    print the version\n"
     "\n"
     "Exit status: 0 done, 2 bad input, 3 the solver failed, 4 no disk space or memory.\n";
@@ -38,9 +39,9 @@ static bw_status find_option(bw_context *context, bw_command command, const char
                              option *found) {
     bw_phrase name = {""};
     bw_append(&name, "%.*s", (int)strcspn(word, "="), word);
-    if (!strcmp(word, "--restart") || !strcmp(word, "--"))
-        return BW_FAIL(context, BW_BAD_INPUT, "this release has no %s; leave out '%s'",
-                       word[2] ? "checkpoints" : "PETSc solver to take options", word);
+    if (!strcmp(word, "--restart"))
+        return BW_FAIL(context, BW_BAD_INPUT, "this release has no checkpoints; leave out '%s'",
+                       word);
     bw_choices choices = {.typed = name.text};
     for (*found = 0; *found < OPTIONS; ++*found) {
         if (!(options[*found].commands >> command & 1))
@@ -71,6 +72,10 @@ static bw_status apply(bw_context *context, option which, const char *value,
 
 static bw_status parse_options(bw_context *context, char **word, bw_arguments *arguments) {
     for (; *word; word++) {
+        if (!strcmp(*word, "--") && arguments->command != BW_MATERIAL) {
+            arguments->petsc_options = word + 1;
+            break;
+        }
         if (**word != '-' && arguments->case_path)
             return BW_FAIL(context, BW_BAD_INPUT,
                            "'%s' is one word too many after the case '%s'; put quotes round a "
@@ -105,7 +110,7 @@ bw_status bw_parse_arguments(bw_context *context, int argc, char **argv, bw_argu
     *arguments = (bw_arguments){.command = BW_HELP};
     if (argc < 2)
         return BW_FAIL(context, BW_BAD_INPUT, "give a command\n%s", bw_usage);
-    for (int k = 1; k < argc; k++)
+    for (int k = 1; k < argc && strcmp(argv[k], "--") != 0; k++)
         if (!strcmp(argv[k], "--help") || !strcmp(argv[k], "-h") || !strcmp(argv[1], "help"))
             return BW_OK;
     arguments->command = BW_PRINT_VERSION;

@@ -12,7 +12,8 @@ typedef struct {
     bool force, json;
     int setting_count, frequency_count;
     const char **settings;
-    double *frequencies; /* Hz */
+    char **petsc_options; /* ends with NULL; may be NULL */
+    double *frequencies;  /* Hz */
 } bw_arguments;
 
 extern const char bw_usage[];

@@ -1,6 +1,5 @@
 /* What `check` prints, and a run before it starts. */
 #include "app/study.h"
-#include "base/vector3.h"
 #include "physics/waves.h"
 
 #include <biotwave/biotwave.h>
@@ -18,9 +17,13 @@ static resolved_wave resolve(const bw_study *study, int material, bw_wave_kind k
     if (study->model.material_cells[material] > 0)
         bw_plane_waves(&study->input.materials[material].material, study->input.motion, frequency,
                        waves);
-    const double spacing = study->model.largest_cell_size[material] / study->plan.points_per_cell;
+    const double spacing = study->model.largest_cell_size[material] / bw_points_per_cell(study);
     return (resolved_wave){waves[kind],
                            study->plan.state ? waves[kind].speed / frequency / spacing : NAN};
+}
+
+static double points_wanted(const bw_study *study) {
+    return bw_points_wanted(study->input.solver.in_time, study->input.solver.degree);
 }
 
 static void describe_material(const bw_study *study, int m) {
@@ -32,8 +35,8 @@ static void describe_material(const bw_study *study, int m) {
            named->material.isotropic ? "" : ", in each wave's slowest direction");
     /* A layer resonates, which magnifies the errors in it. A slab has two exposed faces per row. */
     const double layers = 2 * study->model.material_cells[m] / study->model.exposed_faces[m];
-    const bool thin = layers * study->plan.points_per_cell < 3;
-    const double wanted = (thin ? 3 : 1) * study->plan.points_wanted;
+    const bool thin = layers * bw_points_per_cell(study) < 3;
+    const double wanted = (thin ? 3 : 1) * points_wanted(study);
     resolved_wave coarsest = {.points = wanted};
     const char *coarsest_name = NULL;
     for (bw_wave_kind kind = 0; kind < BW_WAVE_KINDS; kind++) {
@@ -50,8 +53,7 @@ static void describe_material(const bw_study *study, int m) {
         else if (study->plan.state)
             bw_append(&line, ", %.3g points per wavelength", r.points);
         bw_say(context, "%s", line.text);
-        if (diffuses && r.points < study->plan.points_wanted &&
-            bw_material_drains(&study->model, m))
+        if (diffuses && r.points < points_wanted(study) && bw_material_drains(&study->model, m))
             bw_say(context,
                    "note: '%s' drains through a layer %.2g m deep, which its cells do not resolve; "
                    "the pore "
@@ -75,17 +77,15 @@ static void describe_material(const bw_study *study, int m) {
 static void warn_of_near_receivers(const bw_study *study) {
     const bw_case *input = &study->input;
     const bw_location *sources = study->model.location, *receivers = sources + input->source_count;
-    double least = INFINITY, apart[3];
+    double least = INFINITY;
     bw_index nearest = 0;
     for (bw_index r = 0; r < input->receiver_count && study->model.team->rank == 0; r++)
         for (int k = 0; k < input->source_count; k++) {
-            bw_subtract(receivers[r].position, sources[k].position, apart);
-            for (int i = 0; i < 3; i++)
-                if (input->periodic[i])
-                    apart[i] = remainder(apart[i], study->model.mesh.whole.max[i] -
-                                                       study->model.mesh.whole.min[i]);
-            nearest = bw_length(apart) / sources[k].cell_size < least ? r : nearest;
-            least = fmin(least, bw_length(apart) / sources[k].cell_size);
+            const double cells =
+                bw_distance_between(&study->model, receivers[r].position, sources[k].position) /
+                sources[k].cell_size;
+            nearest = cells < least ? r : nearest;
+            least = fmin(least, cells);
         }
     if (least < study->plan.clearance)
         bw_warn(
@@ -96,7 +96,7 @@ static void warn_of_near_receivers(const bw_study *study) {
 }
 
 void bw_study_describe(const bw_study *study) {
-    const bw_team *team = study->model.team;
+    const bw_team *team = &study->division.everyone;
     const bw_mesh_summary *whole = &study->model.mesh.whole;
     const bw_case *input = &study->input;
     bw_phrase cells = {""};
@@ -115,15 +115,24 @@ void bw_study_describe(const bw_study *study) {
         bw_warn(team->context, "the case cannot run yet: %s", study->obstacle.text);
         return;
     }
-    bw_say(team->context, "sources: %d; receivers: %d, with %d samples; snapshots: %d",
-           input->source_count, input->receiver_count, input->record.samples,
-           input->record.snapshot_count);
+    bw_phrase extras = {""};
+    if (input->shot_count > 1)
+        bw_append(&extras, ", in %d shots", input->shot_count);
+    bw_append(&extras, "; receivers: %d, with %d samples; snapshots: %d", input->receiver_count,
+              input->record.samples, input->record.snapshot_count);
+    if (input->record.spectrum_count)
+        bw_append(&extras, "; spectra: %d", input->record.spectrum_count);
+    bw_say(team->context, "sources: %d%s", input->source_count, extras.text);
+    if (*input->solver.reason.text)
+        bw_say(team->context, "chosen: %s", input->solver.reason.text);
     bw_say(team->context, "solver: %s", study->plan.description.text);
     if (study->solver->describe)
         study->solver->describe(study->plan.state);
     bw_say(team->context, "memory: about %.3g GB on %d rank%s, and %.3g GB on the largest",
-           1e-9 * study->memory, team->size, team->size > 1 ? "s" : "",
-           1e-9 * study->memory_of_largest_rank);
+           1e-9 * study->memory.total, team->size, team->size > 1 ? "s" : "",
+           1e-9 * study->memory.largest);
+    if (*study->shortage.text)
+        bw_warn(team->context, "here, %s", study->shortage.text);
     warn_of_near_receivers(study);
     if (input->receiver_count && input->record.interval * bw_highest_frequency(input) > 0.6)
         bw_warn(team->context, "%s: the traces will be aliased; the wavelets need at most %.3g s",
@@ -152,7 +161,7 @@ static void report_material(const bw_study *study, int m, bw_json *json) {
 void bw_study_report(const bw_study *study, bw_json *json) {
     const bw_mesh_summary *whole = &study->model.mesh.whole;
     bw_json_text(json, "version", BW_VERSION);
-    bw_json_number(json, "ranks", study->model.team->size);
+    bw_json_number(json, "ranks", study->division.everyone.size);
     bw_json_number(json, "dimension", whole->dimension);
     bw_json_number(json, "cells", (double)whole->cells);
     bw_json_number(json, "vertices", (double)whole->vertices);
@@ -170,6 +179,7 @@ void bw_study_report(const bw_study *study, bw_json *json) {
     bw_json_close(json, '}');
     bw_report_faces(study, json);
     bw_json_number(json, "sources", study->input.source_count);
+    bw_json_number(json, "shots", study->input.shot_count);
     bw_json_number(json, "receivers", study->input.receiver_count);
     bw_json_number(json, "samples", study->input.record.samples);
     bw_json_flag(json, "can_run", study->plan.state != NULL);
@@ -177,7 +187,9 @@ void bw_study_report(const bw_study *study, bw_json *json) {
         bw_json_text(json, "obstacle", study->obstacle.text);
         return;
     }
-    bw_json_number(json, "expected_memory", study->memory);
+    bw_json_number(json, "expected_memory", study->memory.total);
+    if (*study->input.solver.reason.text)
+        bw_json_text(json, "chosen", study->input.solver.reason.text);
     bw_json_text(json, "domain", study->solver->domain);
     study->solver->report(study->plan.state, json);
 }

@@ -5,7 +5,7 @@
 
 static bool leaves_an_offset(const bw_case *input) {
     bool lasting = false;
-    for (int k = 0; k < input->source_count; k++)
+    for (int k = 0; k < input->source_count && input->record.samples; k++)
         lasting |= bw_wavelet_has_mean(&input->sources[k].source.wavelet);
     return lasting &&
            (input->record.traced[BW_DISPLACEMENT] || input->record.pictured[BW_DISPLACEMENT]);
@@ -39,7 +39,7 @@ void bw_describe_faces(const bw_study *study) {
         /* A quarter of the longest dominant wavelength, and enough points. */
         const double share =
             fmin(4 * layer->profile.crossing * model->frequency,
-                 layer->cells * study->plan.points_per_cell / study->plan.layer_points_wanted);
+                 layer->cells * bw_points_per_cell(study) / study->plan.layer_points_wanted);
         thinnest = share < least ? layer : thinnest;
         least = fmin(least, share);
     }
@@ -55,7 +55,7 @@ void bw_describe_faces(const bw_study *study) {
                          "have reached the layer");
     if (ragged)
         bw_say(context, "note: the PML's cells do not lie in rows, so it may echo about 1 %%; %s",
-               study->input.solver.in_time && study->input.solver.degree > 2
+               study->input.solver.degree > 2
                    ? "mesh its inner edges as planes through the whole model to avoid that"
                    : "mesh it in rows to avoid that");
     if (thinnest)

@@ -1,5 +1,5 @@
 #include "app/study.h"
-#include "base/dense.h"
+#include "base/blas.h"
 #include "base/memory.h"
 #include "case/syntax.h"
 
@@ -19,7 +19,7 @@ bw_job *bw_job_create(MPI_Comm communicator) {
     bw_job *job = calloc(1, sizeof *job);
     if (job)
         job->team = bw_team_of(&job->context, communicator);
-    bw_use_serial_blas();
+    bw_prepare_blas();
     return job;
 }
 
@@ -75,6 +75,11 @@ bw_status bw_job_set(bw_job *job, const char *assignment) {
     return bw_apply_setting(&job->context, job->tree, assignment);
 }
 
+bw_status bw_job_add_petsc_option(bw_job *job, const char *word) {
+    BW_TRY(begin(job, stdout));
+    return bw_add_petsc_option(&job->context, job->tree, word);
+}
+
 static bw_status finish_output(bw_job *job) {
     if (job->team.rank == 0 && (fflush(stdout) || ferror(stdout)))
         bw_record_failure(&job->context, BW_NO_RESOURCE, "cannot write to standard output: %s",
@@ -82,15 +87,12 @@ static bw_status finish_output(bw_job *job) {
     return bw_agree(&job->team, job->context.status);
 }
 
-static bw_status check(bw_job *job, bool json) {
-    bw_study study = {0};
-    BW_TRY(bw_case_read(&job->team, job->tree, &study.input));
-    BW_TRY(bw_study_prepare(&job->team, false, &study));
-    bw_study_describe(&study);
+static bw_status check(bw_job *job, const bw_study *study, bool json) {
+    bw_study_describe(study);
     if (json && job->team.rank == 0) {
         bw_json writer = {.stream = stdout};
         bw_json_open(&writer, NULL, '{');
-        bw_study_report(&study, &writer);
+        bw_study_report(study, &writer);
         bw_json_close(&writer, '}');
     }
     return finish_output(job);
@@ -98,7 +100,14 @@ static bw_status check(bw_job *job, bool json) {
 
 bw_status bw_job_check(bw_job *job, bool json) {
     BW_TRY(begin(job, json ? stderr : stdout));
-    return end(job, check(job, json));
+    bw_study study;
+    bw_status status = bw_study_open(&job->team, job->tree, &study);
+    if (status == BW_OK)
+        status = bw_study_prepare(&study, false);
+    if (status == BW_OK)
+        status = check(job, &study, json);
+    bw_study_close(&study);
+    return end(job, status);
 }
 
 static bw_status print_materials(bw_job *job, const double *frequencies, int count) {
@@ -114,8 +123,9 @@ static bw_status print_materials(bw_job *job, const double *frequencies, int cou
     bool needs_mesh = false;
     for (int m = 0; m < input.material_count; m++)
         needs_mesh |= bw_needs_mesh(&input.materials[m]);
+    const bw_division division = bw_undivided(&job->team);
     if (needs_mesh)
-        BW_TRY(bw_model_build(&job->team, &input, &(bw_model){0}));
+        BW_TRY(bw_model_build(&division, &input, &(bw_model){0}));
     if (job->team.rank == 0)
         bw_print_materials(&input, count ? frequencies : &own, count ? count : 1, stdout);
     return finish_output(job);

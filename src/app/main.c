@@ -10,6 +10,8 @@ static bw_status carry_out(bw_job *job, const bw_arguments *arguments) {
     BW_TRY(bw_job_load(job, arguments->case_path));
     for (int k = 0; k < arguments->setting_count; k++)
         BW_TRY(bw_job_set(job, arguments->settings[k]));
+    for (char **word = arguments->petsc_options; word && *word; word++)
+        BW_TRY(bw_job_add_petsc_option(job, *word));
     if (arguments->command == BW_RUN)
         return bw_job_run(job, arguments->directory, arguments->force);
     if (arguments->command == BW_CHECK)

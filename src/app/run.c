@@ -40,50 +40,75 @@ static bool write_record(const void *finished, FILE *stream) {
 }
 
 /* The files take their space before the solve, so that a folder without room is found early. */
-static bw_status solve_and_write(const bw_team *team, run *r) {
+static bw_status open_results(run *r) {
     const bw_model *model = &r->study.model;
-    const bool pictures = model->input->record.snapshot_count > 0;
-    const double opened = bw_seconds();
     BW_TRY(bw_directory_open(&r->directory));
     BW_TRY(bw_write_text(&r->directory, BW_CASE_FILE, write_case, model->input->root));
-    BW_TRY(bw_agree(team, bw_traces_allocate(model, &r->results.traces)));
+    BW_TRY(bw_agree(model->team, bw_traces_allocate(model, &r->results.traces)));
     BW_TRY(bw_write_traces(&r->directory, model, &r->results.traces));
-    if (pictures)
-        BW_TRY(bw_snapshots_open(&r->directory, model, r->study.plan.subdivisions,
-                                 &r->results.snapshots));
+    return bw_picture_count(&model->input->record)
+               ? bw_snapshots_open(&r->directory, model, model->input->solver.degree,
+                                   &r->results.snapshots)
+               : BW_OK;
+}
+
+static bw_status close_results(run *r) {
+    if (bw_picture_count(&r->study.input.record))
+        BW_TRY(bw_snapshots_close(&r->results.snapshots));
+    return bw_write_traces(&r->directory, &r->study.model, &r->results.traces);
+}
+
+static bw_status commit_results(run *r) {
+    BW_TRY(bw_write_text(&r->directory, BW_RUN_FILE, write_record, r));
+    return bw_directory_commit(&r->directory);
+}
+
+static bw_status in_first_group(run *r, bw_status (*work)(run *)) {
+    const bw_division *division = &r->study.division;
+    return bw_agree_among_groups(division, bw_is_first_group(division) ? work(r) : BW_OK);
+}
+
+static bw_status solve_and_write(const bw_team *everyone, run *r) {
+    const double opened = bw_seconds();
+    BW_TRY(in_first_group(r, open_results));
     const double solving = bw_seconds();
     const bw_status status = r->study.solver->solve(r->study.plan.state, &r->results);
     if (status != BW_OK && !r->results.worth_keeping)
         return status;
     /* The solver's failure waits while what it left is written. */
-    memcpy(r->failure, team->context->message, sizeof r->failure);
-    bw_forget_failure(team->context);
+    memcpy(r->failure, everyone->context->message, sizeof r->failure);
+    bw_forget_failure(everyone->context);
     r->solve_seconds = bw_seconds() - solving;
-    if (pictures)
-        BW_TRY(bw_snapshots_close(&r->results.snapshots));
-    BW_TRY(bw_write_traces(&r->directory, model, &r->results.traces));
+    BW_TRY(in_first_group(r, close_results));
     r->output_seconds = bw_seconds() - opened - r->solve_seconds;
-    r->peak_memory = bw_sum_of(team, bw_peak_memory());
-    r->peak_memory_of_largest_rank = bw_max_of(team, bw_peak_memory());
-    BW_TRY(bw_write_text(&r->directory, BW_RUN_FILE, write_record, r));
-    BW_TRY(bw_directory_commit(&r->directory));
-    return status == BW_OK ? BW_OK : BW_FAIL(team->context, status, "%s", r->failure);
+    r->peak_memory = bw_sum_of(everyone, bw_peak_memory());
+    r->peak_memory_of_largest_rank = bw_max_of(everyone, bw_peak_memory());
+    BW_TRY(in_first_group(r, commit_results));
+    return status == BW_OK ? BW_OK : BW_FAIL(everyone->context, status, "%s", r->failure);
+}
+
+static bw_status carry_out(const bw_team *everyone, const char *directory, bool force, run *r) {
+    BW_TRY(bw_directory_check(everyone, directory, force, &r->directory));
+    BW_TRY(bw_study_prepare(&r->study, true));
+    r->directory.team = r->study.model.team;
+    bw_study_describe(&r->study);
+    const bw_status status = solve_and_write(everyone, r);
+    if (status == BW_OK) {
+        bw_say(everyone->context, "done in %s; the results are in %s",
+               bw_phrase_duration(bw_seconds() - r->started).text, directory);
+        return BW_OK;
+    }
+    if (bw_failure_is_shared(everyone))
+        bw_hdf_close(&r->results.snapshots.hdf);
+    bw_directory_abandon(&r->directory);
+    return status;
 }
 
 bw_status bw_run_case(const bw_team *team, const bw_node *tree, const char *directory, bool force) {
     run r = {.started = bw_seconds()};
-    BW_TRY(bw_case_read(team, tree, &r.study.input));
-    BW_TRY(bw_directory_check(team, directory, force, &r.directory));
-    BW_TRY(bw_study_prepare(team, true, &r.study));
-    bw_study_describe(&r.study);
-    const bw_status status = solve_and_write(team, &r);
-    if (status == BW_OK) {
-        bw_say(team->context, "done in %s; the results are in %s",
-               bw_phrase_duration(bw_seconds() - r.started).text, directory);
-        return BW_OK;
-    }
-    if (bw_failure_is_shared(team))
-        bw_hdf_close(&r.results.snapshots.hdf);
-    bw_directory_abandon(&r.directory);
+    bw_status status = bw_study_open(team, tree, &r.study);
+    if (status == BW_OK)
+        status = carry_out(team, directory, force, &r);
+    bw_study_close(&r.study);
     return status;
 }

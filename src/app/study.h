@@ -4,19 +4,32 @@
 
 #include "output/solver.h"
 
+/* It must stay where it is, since its parts point at each other. */
 typedef struct {
+    const bw_node *tree;
+    uint64_t mark; /* of the memory before it */
+    bw_division division;
     bw_case input;
     bw_model model;
     const bw_solver *solver;
-    bw_plan plan;                          /* without a state if the case cannot run */
-    bw_phrase obstacle;                    /* why not */
-    double memory, memory_of_largest_rank; /* bytes expected */
+    bw_plan plan;       /* without a state if the case cannot run */
+    bw_phrase obstacle; /* why not */
+    bw_need memory;     /* expected, over all groups */
+    bw_phrase shortage; /* empty if that fits */
     double model_seconds, plan_seconds;
 } bw_study;
 
-/* Collective. Continues from a case that has been read into `study->input`. Unless `must_run`, a
- * case that is valid as far as it goes, but has no source or no solver for its mesh, passes. */
-bw_status bw_study_prepare(const bw_team *team, bool must_run, bw_study *study);
+/* All collective. Opening reads the case, and is always followed by closing. Unless `must_run`, a
+ * case that is valid as far as it goes, but has no source, no solver for its mesh or too little
+ * memory, can be prepared. */
+bw_status bw_study_open(const bw_team *team, const bw_node *tree, bw_study *study);
+bw_status bw_study_prepare(bw_study *study, bool must_run);
+void bw_study_close(bw_study *study);
+
+/* Along a cell's edge. */
+static inline int bw_points_per_cell(const bw_study *study) {
+    return study->input.solver.degree + 1;
+}
 
 /* To the log. */
 void bw_study_describe(const bw_study *study);

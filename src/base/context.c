@@ -14,7 +14,7 @@ void bw_record_failure(bw_context *context, bw_status status, const char *format
 
 void bw_forget_failure(bw_context *context) {
     context->status = BW_OK;
-    context->shared = false;
+    context->shared = context->lonely = false;
     context->message[0] = 0;
 }
 

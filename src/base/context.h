@@ -16,6 +16,7 @@ enum { BW_MESSAGE_SIZE = 2048 };
 typedef struct {
     bw_status status;
     bool shared; /* every rank holds this same failure */
+    bool lonely; /* the other ranks are known not to hold it, and may be waiting */
     char message[BW_MESSAGE_SIZE];
     FILE *log;               /* notes and progress; NULL on a silent rank */
     struct bw_block *newest; /* see memory.h */

@@ -13,11 +13,15 @@ void zgeev_(const char *left, const char *right, const int *n, double complex *a
             double complex *values, double complex *vl, const int *ldvl, double complex *vr,
             const int *ldvr, double complex *work, const int *size, double *real_work, int *info,
             size_t left_length, size_t right_length);
-void openblas_set_num_threads(int threads) __attribute__((weak));
+void dgemm_(const char *a_form, const char *b_form, const int *m, const int *n, const int *k,
+            const double *alpha, const double *a, const int *lda, const double *b, const int *ldb,
+            const double *beta, double *c, const int *ldc, size_t a_length, size_t b_length);
 
-void bw_use_serial_blas(void) {
-    if (openblas_set_num_threads)
-        openblas_set_num_threads(1);
+void bw_multiply_transposed(int rows, int columns, int depth, const double *a, int stride,
+                            const double *b, double *product) {
+    const double one = 1, zero = 0;
+    dgemm_("N", "T", &columns, &rows, &depth, &one, b, &columns, a, &stride, &zero, product,
+           &columns, 1, 1);
 }
 
 bool bw_solve_symmetric(int n, int stride, double complex *matrix, int count,
@@ -48,6 +52,18 @@ bool bw_solve_real(int n, int stride, double *matrix, int count, double *sides) 
     dgetrf_(&n, &n, matrix, &stride, pivots, &info);
     if (info == 0) /* LAPACK sees the transpose of an array stored by rows */
         dgetrs_("T", &n, &count, matrix, &stride, pivots, sides, &stride, &info, 1);
+    return info == 0;
+}
+
+bool bw_invert_dense(int n, double complex *matrix) {
+    double complex copy[BW_DENSE_MAX * BW_DENSE_MAX];
+    int pivots[BW_DENSE_MAX], info = 0;
+    for (int k = 0; k < n * n; k++) {
+        copy[k] = matrix[k];
+        matrix[k] = k % (n + 1) == 0;
+    }
+    if (n)
+        zgesv_(&n, &n, copy, &n, pivots, matrix, &n, &info);
     return info == 0;
 }
 

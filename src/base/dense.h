@@ -16,6 +16,10 @@ bool bw_solve_symmetric(int n, int stride, double complex *matrix, int count,
 /* The same for any real A. */
 bool bw_solve_real(int n, int stride, double *matrix, int count, double *sides);
 
+/* Inverts in place any matrix of order n <= BW_DENSE_MAX, whose rows follow each other and are of
+ * like size. False if it is singular. */
+bool bw_invert_dense(int n, double complex *matrix);
+
 /* Inverts in place a matrix of order n <= BW_SMALL that needs no pivoting, as is so if some
  * multiple of it has a positive definite real part. Returns the size of its determinant. At this
  * size a call of LAPACK would cost ten times the arithmetic. */
@@ -34,7 +38,8 @@ void bw_factor_symmetric(int n, int stride, double complex *matrix);
  * before it explain to within `threshold` of its diagonal entry. Returns how many were kept. */
 int bw_solve_nested(int n, double *matrix, double *side, double threshold);
 
-/* One rank has one core, so the BLAS must not start threads of its own. */
-void bw_use_serial_blas(void);
+/* product = a' b, for b[depth][columns] and the first `rows` columns of a[depth][stride]. */
+void bw_multiply_transposed(int rows, int columns, int depth, const double *a, int stride,
+                            const double *b, double *product);
 
 #endif

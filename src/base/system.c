@@ -1,9 +1,11 @@
 #include "base/system.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <time.h>
 
 double bw_seconds(void) {
@@ -31,6 +33,54 @@ double bw_peak_memory(void) {
 
 double bw_available_memory(void) {
     return kilobytes_in("/proc/meminfo", "MemAvailable:", INFINITY);
+}
+
+double bw_resident_memory(void) {
+    return kilobytes_in("/proc/self/status", "VmRSS:", 0);
+}
+
+double bw_process_memory_limit(void) {
+    double least = INFINITY;
+    struct rlimit limit;
+    for (int k = 0; k < 2; k++)
+        if (!getrlimit(k ? RLIMIT_AS : RLIMIT_DATA, &limit) && limit.rlim_cur != RLIM_INFINITY)
+            least = fmin(least, (double)limit.rlim_cur);
+    return least;
+}
+
+/* The least number in a file of a control group and those above it. Shortens `group`. */
+static double least_limit(const char *root, char *group, const char *name) {
+    double least = INFINITY;
+    for (char *end = group + strcspn(group, "\n"); end; end = strrchr(group, '/')) {
+        char path[2 * PATH_MAX], line[64];
+        *end = 0;
+        snprintf(path, sizeof path, "%s%s/%s", root, group, name);
+        FILE *file = fopen(path, "r");
+        if (file && fgets(line, sizeof line, file) && strtod(line, NULL) > 0) /* or "max" */
+            least = fmin(least, strtod(line, NULL));
+        if (file)
+            fclose(file);
+    }
+    return least;
+}
+
+double bw_job_memory_limit(void) {
+    static const char first_version[] = ":memory:", second_version[] = "0::";
+    double least = INFINITY;
+    FILE *file = fopen("/proc/self/cgroup", "r");
+    if (!file)
+        return least;
+    for (char line[PATH_MAX]; fgets(line, sizeof line, file);) {
+        char *named = strstr(line, first_version);
+        if (named)
+            least = fmin(least, least_limit("/sys/fs/cgroup/memory", named + strlen(first_version),
+                                            "memory.limit_in_bytes"));
+        else if (!strncmp(line, second_version, strlen(second_version)))
+            least = fmin(
+                least, least_limit("/sys/fs/cgroup", line + strlen(second_version), "memory.max"));
+    }
+    fclose(file);
+    return least;
 }
 
 #if defined(__SSE2__)

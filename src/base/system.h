@@ -8,6 +8,13 @@ double bw_seconds(void);
 double bw_peak_memory(void);      /* bytes resident, at most, so far */
 double bw_available_memory(void); /* bytes this node can still give; infinite if unknown */
 
+double bw_resident_memory(void); /* bytes, now */
+
+/* Bytes, or infinite: the limit of this process, and that of its control group, as SLURM sets it.
+ */
+double bw_process_memory_limit(void);
+double bw_job_memory_limit(void);
+
 /* Treats subnormal numbers as zero, and returns the mode to restore. The tail ahead of a wave
  * front passes through them, and they cost a hundred times a normal operation. */
 uint64_t bw_flush_subnormals(void);

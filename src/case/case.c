@@ -15,9 +15,9 @@ bw_status bw_case_read(const bw_team *team, const bw_node *tree, bw_case *input)
     BW_TRY(bw_node_copy(context, input->root, tree));
     if (!bw_as_mapping(
             context, input->root,
-            "mesh motion materials regions boundaries fractures interfaces sources initial "
+            "mesh motion materials regions boundaries fractures interfaces sources shots initial "
             "receivers record solver",
-            "shots"))
+            NULL))
         return context->status;
     /* A file may be visible from some nodes only. */
     BW_TRY(bw_agree(team, bw_read_mesh_section(context, input)));
@@ -29,10 +29,10 @@ bw_status bw_case_read(const bw_team *team, const bw_node *tree, bw_case *input)
     BW_TRY(bw_read_boundaries(context, input));
     BW_TRY(bw_read_fractures(context, input));
     BW_TRY(bw_read_interfaces(context, input));
+    BW_TRY(bw_read_record(context, input));
     BW_TRY(bw_read_sources(team, input));
     BW_TRY(bw_read_initial(context, input));
     BW_TRY(bw_read_receivers(team, input));
-    BW_TRY(bw_read_record(context, input));
     return bw_check_solver_keys(context, input);
 }
 
@@ -74,7 +74,7 @@ bw_status bw_case_fit_mesh(bw_context *context, const bw_mesh_summary *mesh, bw_
         bw_expect_coordinates(context, &input->sources[s].site.position, dimension);
         BW_TRY(bw_fit_source(context, input->motion, &input->sources[s]));
         const bw_wavelet *wavelet = &input->sources[s].source.wavelet;
-        if (input->record.node && bw_wavelet_start(wavelet) > input->record.duration)
+        if (input->record.samples && bw_wavelet_start(wavelet) > input->record.duration)
             bw_warn(context, "%s: this source fires after the record has ended",
                     bw_node_place(input->sources[s].node).text);
     }
@@ -82,7 +82,7 @@ bw_status bw_case_fit_mesh(bw_context *context, const bw_mesh_summary *mesh, bw_
         bw_expect_coordinates(context, &input->receivers[r].position, dimension);
     for (int k = 0; k < input->initial_count; k++)
         BW_TRY(bw_fit_initial(context, input->motion, &input->initial[k]));
-    return bw_read_solver(context, mesh, input);
+    return context->status;
 }
 
 const char *bw_case_lacks(const bw_case *input) {
@@ -90,7 +90,10 @@ const char *bw_case_lacks(const bw_case *input) {
         return "it has no source; add 'sources' or 'initial'";
     if (!input->record.node)
         return "it does not say how long to record; add 'record', with a duration and an interval";
-    if (!input->receiver_count && !input->record.snapshot_count && !input->record.energy)
+    if (input->record.spectrum_count && !input->receiver_count &&
+        bw_picture_count(&input->record) == input->record.snapshot_count)
+        return "its spectra record nothing; add 'receivers' or 'record.spectra.fields'";
+    if (!input->receiver_count && !bw_picture_count(&input->record) && !input->record.energy)
         return "it records nothing; add 'receivers' or 'record.snapshots'";
     return NULL;
 }

@@ -2,6 +2,7 @@
 #ifndef BW_CASE_CASE_H
 #define BW_CASE_CASE_H
 
+#include "case/choice.h"
 #include "case/values.h"
 #include "gridded/file.h"
 #include "mesh/box.h"
@@ -91,6 +92,7 @@ typedef struct {
     bw_site site;
     bw_tuple force; /* as typed: one number per component of the motion */
     bw_source source;
+    int shot;
 } bw_case_source;
 
 typedef struct {
@@ -112,39 +114,22 @@ typedef enum {
 
 typedef struct {
     const bw_node *node;
-    double duration, interval; /* s */
+    double duration, interval; /* s; 0 if only spectra are asked for */
     bw_index samples;
     bool traced[BW_FIELDS], pictured[BW_FIELDS], energy;
-    int snapshot_count;
-    double *snapshot_times; /* s, rising */
+    int snapshot_count, spectrum_count;
+    double *snapshot_times;       /* s, rising */
+    double *spectrum_frequencies; /* Hz, rising */
+    bool mapped[BW_FIELDS];       /* written over the whole mesh at those frequencies */
 } bw_record;
 
-typedef enum { BW_SINGLE, BW_DOUBLE } bw_precision;
-typedef enum { BW_ADER, BW_RK2, BW_RK4, BW_SCHEMES } bw_scheme;
+/* A shot's pictures are its snapshots, and then the real and the imaginary part at each frequency.
+ */
+int bw_picture_count(const bw_record *record);
 
-/* Zero stands for "auto" throughout. */
-typedef struct {
-    const bw_node *node;
-    bool named; /* the case asks for a method, rather than leaving the choice open */
-    bool in_time;
-    const char *needs_time; /* what the case has that only the time domain offers, or NULL */
-    bw_precision precision;
-    bool plain_kernel;
-
-    bw_scheme scheme;
-    int degree;
-    bool lax_friedrichs;
-    double time_step;   /* s */
-    double fit_band[2]; /* Hz */
-    double fit_tolerance;
-
-    bool accelerated;
-    double tolerance, relaxation;
-    bw_index max_sweeps;
-    bw_index frequency_count;
-    double max_frequency; /* Hz */
-    double damping;       /* 1/s */
-} bw_solver_choice;
+static inline bool bw_picture_shows(const bw_record *record, int picture, bw_field field) {
+    return (picture < record->snapshot_count ? record->pictured : record->mapped)[field];
+}
 
 typedef struct {
     bw_node *root; /* with defaults filled in */
@@ -152,6 +137,8 @@ typedef struct {
     bw_motion motion;
     int material_count, region_count, boundary_count, fracture_count, interface_count;
     int source_count, initial_count;
+    int shot_count; /* at least 1; the sources are in order of shot */
+    bool harmonic;  /* the sources have no wavelet, but unit amplitude at each frequency */
     bw_index receiver_count;
     bw_named_material *materials;
     bw_region *regions;
@@ -172,8 +159,12 @@ bw_status bw_case_read(const bw_team *team, const bw_node *tree, bw_case *input)
 /* Sets which axes are periodic, once the mesh's dimension is known. */
 bw_status bw_case_find_periodic(bw_context *context, int dimension, bw_case *input);
 
-/* What waits for the mesh: the motion, vectors on their axes, and the choice of solver. */
+/* What waits for the mesh: the motion, and vectors on their axes. */
 bw_status bw_case_fit_mesh(bw_context *context, const bw_mesh_summary *mesh, bw_case *input);
+
+/* What waits for the materials' cells too. */
+bw_status bw_read_solver(bw_context *context, const bw_mesh_summary *mesh, bw_prospect prospect,
+                         bw_case *input);
 
 /* Whether the case gives it anisotropy of any kind. */
 bool bw_is_directional(const bw_named_material *named);
@@ -200,11 +191,15 @@ const char *bw_box_side_name(int side);
 /* NULL if the case has what a run needs, and otherwise what it lacks, with the remedy. */
 const char *bw_case_lacks(const bw_case *input);
 
-/* Hz, over all the sources; 0 without any. */
+/* The Laplace transform of a source's wavelet. */
+double complex bw_source_spectrum(const bw_case *input, int source, double complex s);
+
+/* Hz, over all the sources, or without traces over the spectra; 0 without any. */
 double bw_highest_frequency(const bw_case *input);
 double bw_dominant_frequency(const bw_case *input);
 
 const char *bw_field_name(bw_field field);
 const char *bw_field_units(bw_field field);
+bw_phrase bw_spectrum_units(const bw_case *input, bw_field field);
 
 #endif

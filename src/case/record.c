@@ -22,6 +22,12 @@ const char *bw_field_units(bw_field field) {
     return fields[field].units;
 }
 
+bw_phrase bw_spectrum_units(const bw_case *input, bw_field field) {
+    bw_phrase units = {""};
+    bw_append(&units, "%s%s", fields[field].units, input->harmonic ? "" : "/Hz");
+    return units;
+}
+
 /* Allows the fields before `end`. */
 static void read_fields(bw_context *context, bw_node *mapping, bw_field end, bool anti_plane,
                         bool *wanted) {
@@ -66,17 +72,46 @@ static bw_status read_snapshots(bw_context *context, bw_node *node, bw_case *inp
     return context->status;
 }
 
+static bw_status read_spectra(bw_context *context, bw_node *node, bw_case *input) {
+    bw_record *record = &input->record;
+    node = bw_as_mapping(context, node, "frequencies fields", NULL);
+    bw_node *list = bw_required(context, node, "frequencies");
+    if (list && list->kind == BW_LIST && !list->count)
+        bw_refuse(context, list, "the list is empty; give a frequency, or remove 'spectra'");
+    for (const bw_node *entry = bw_as_list(context, list); entry; entry = entry->next) {
+        BW_GROW(context, record->spectrum_frequencies, record->spectrum_count);
+        record->spectrum_frequencies[record->spectrum_count++] =
+            bw_as_number(context, entry, BW_POSITIVE);
+    }
+    if (bw_optional(node, "fields"))
+        read_fields(context, node, BW_FIELDS, input->motion.anti_plane, record->mapped);
+    if (record->spectrum_count)
+        qsort(record->spectrum_frequencies, (size_t)record->spectrum_count, sizeof(double), rising);
+    return context->status;
+}
+
+int bw_picture_count(const bw_record *record) {
+    bool mapped = false;
+    for (bw_field field = 0; field < BW_FIELDS; field++)
+        mapped |= record->mapped[field];
+    return record->snapshot_count + (mapped ? 2 * record->spectrum_count : 0);
+}
+
 bw_status bw_read_record(bw_context *context, bw_case *input) {
     bw_record *record = &input->record;
     bw_node *node = bw_as_mapping(context, bw_optional(input->root, "record"),
-                                  "duration interval fields snapshots energy", NULL);
+                                  "duration interval fields snapshots spectra energy", NULL);
     if (!node)
         return context->status;
     record->node = node;
-    record->duration = bw_number(context, node, "duration", BW_POSITIVE);
-    record->interval = bw_number(context, node, "interval", BW_POSITIVE);
     record->energy = bw_as_choice(context, bw_optional(node, "energy"), "false true", NULL);
     read_fields(context, node, BW_DIVERGENCE, input->motion.anti_plane, record->traced);
+    BW_TRY(read_spectra(context, bw_optional(node, "spectra"), input));
+    if (record->spectrum_count && !record->energy &&
+        !bw_has_any(node, "duration interval snapshots"))
+        return BW_OK;
+    record->duration = bw_number(context, node, "duration", BW_POSITIVE);
+    record->interval = bw_number(context, node, "interval", BW_POSITIVE);
     BW_TRY(context->status);
     const double steps = floor(record->duration / record->interval + 1e-6);
     if (steps < 1 || steps >= MOST_SAMPLES)

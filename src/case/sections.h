@@ -10,12 +10,23 @@ bw_status bw_read_regions(bw_context *context, bw_case *input);
 bw_status bw_read_boundaries(bw_context *context, bw_case *input);
 bw_status bw_read_fractures(bw_context *context, bw_case *input);
 bw_status bw_read_interfaces(bw_context *context, bw_case *input);
+bw_status bw_read_record(bw_context *context, bw_case *input);
 bw_status bw_read_sources(const bw_team *team, bw_case *input);
 bw_status bw_read_initial(bw_context *context, bw_case *input);
 bw_status bw_read_receivers(const bw_team *team, bw_case *input);
-bw_status bw_read_record(bw_context *context, bw_case *input);
 bw_status bw_check_solver_keys(bw_context *context, bw_case *input);
-bw_status bw_read_solver(bw_context *context, const bw_mesh_summary *mesh, bw_case *input);
+
+/* Fills in the solver's domain, element, linear solver and degree where the case leaves them open.
+ */
+void bw_suggest_solver(bw_context *context, const bw_mesh_summary *mesh, bw_prospect prospect,
+                       bw_case *input);
+
+/* The keys of `solver` that belong to one domain, or to the red-black iteration. */
+#define BW_ITERATION_KEYS "subdomain acceleration relaxation max_sweeps"
+#define BW_FREQUENCY_KEYS                                                                          \
+    "element penalty linear_solver method petsc_options groups tolerance "                         \
+    "frequencies " BW_ITERATION_KEYS
+#define BW_TIME_KEYS "scheme flux time_step local_time_stepping fit"
 
 bw_status bw_read_wavelet(const bw_team *team, bw_node *node, bw_wavelet *wavelet);
 

@@ -1,6 +1,7 @@
 #include "base/file.h"
 #include "base/memory.h"
 #include "case/syntax.h"
+#include "case/values.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -66,4 +67,28 @@ bw_status bw_apply_setting(bw_context *context, bw_node *root, const char *assig
     if (node->kind == BW_NOTHING && !node->key)
         bw_node_remove(node);
     return BW_OK;
+}
+
+bw_status bw_add_petsc_option(bw_context *context, bw_node *root, const char *word) {
+    static const char *const path[] = {"solver", "petsc_options"};
+    if (!bw_is_utf8(word))
+        return BW_FAIL(context, BW_BAD_INPUT, "a word after -- is not UTF-8");
+    bw_node *node = root;
+    for (int k = 0; k < BW_COUNT(path); k++) {
+        if (node->kind != BW_NOTHING && !bw_as_mapping(context, node, NULL, NULL))
+            return context->status;
+        BW_TRY(step(context, word, path[k], &node));
+    }
+    if (node->kind == BW_NOTHING) {
+        node->kind = BW_LIST;
+        node->file = "--";
+        node->line = 0;
+    }
+    bw_as_list(context, node);
+    bw_node *entry = bw_node_add(context, node, NULL, BW_SCALAR);
+    if (entry) {
+        entry->text = bw_copy_text(context, word);
+        entry->quoted = true;
+    }
+    return context->status;
 }

@@ -28,17 +28,47 @@ static bw_status read_source(const bw_team *team, const bw_case *input, bw_node 
         strength += fabs(entry->source.moment[k]);
     if (strength == 0 && context->status == BW_OK)
         bw_warn(context, "%s: this source has no strength", bw_node_place(node).text);
+    if (input->harmonic && bw_optional(node, "wavelet"))
+        return BW_REFUSE(context, bw_optional(node, "wavelet"),
+                         "the first source has no wavelet; give one to all sources, or to none");
+    if (input->harmonic)
+        return context->status;
     return bw_read_wavelet(team, bw_required(context, node, "wavelet"), &entry->source.wavelet);
+}
+
+static bw_status read_shot(const bw_team *team, bw_node *list, bw_case *input) {
+    bw_context *context = team->context;
+    for (bw_node *node = bw_as_list(context, list); node; node = node->next) {
+        if (!input->source_count)
+            input->harmonic =
+                input->record.node && !input->record.samples && !bw_optional(node, "wavelet");
+        BW_GROW(context, input->sources, input->source_count);
+        BW_TRY(read_source(team, input, node, &input->sources[input->source_count]));
+        input->sources[input->source_count++].shot = input->shot_count;
+    }
+    input->shot_count++;
+    return context->status;
 }
 
 bw_status bw_read_sources(const bw_team *team, bw_case *input) {
     bw_context *context = team->context;
-    for (bw_node *node = bw_as_list(context, bw_optional(input->root, "sources")); node;
-         node = node->next) {
-        BW_GROW(context, input->sources, input->source_count);
-        BW_TRY(read_source(team, input, node, &input->sources[input->source_count++]));
+    bw_node *shots = bw_optional(input->root, "shots");
+    if (!shots)
+        return read_shot(team, bw_optional(input->root, "sources"), input);
+    if (bw_optional(input->root, "sources") || bw_optional(input->root, "initial"))
+        return BW_REFUSE(context, shots,
+                         "each shot starts from rest with its own sources; remove the case's '%s'",
+                         bw_optional(input->root, "sources") ? "sources" : "initial");
+    if (!bw_as_list(context, shots))
+        return BW_REFUSE(context, shots, "the list is empty; give a shot, as {sources: [...]}");
+    for (bw_node *shot = shots->first; shot; shot = shot->next) {
+        bw_node *list =
+            bw_required(context, bw_as_mapping(context, shot, "sources", NULL), "sources");
+        if (list && !bw_as_list(context, list))
+            bw_refuse(context, list, "the list is empty; give a source, or remove the shot");
+        BW_TRY(read_shot(team, list, input));
     }
-    return context->status;
+    return BW_OK;
 }
 
 bw_status bw_fit_source(bw_context *context, bw_motion motion, bw_case_source *source) {
@@ -61,7 +91,13 @@ bw_status bw_fit_source(bw_context *context, bw_motion motion, bw_case_source *s
     return context->status;
 }
 
+double complex bw_source_spectrum(const bw_case *input, int source, double complex s) {
+    return input->harmonic ? 1 : bw_wavelet_spectrum(&input->sources[source].source.wavelet, s);
+}
+
 static double greatest(const bw_case *input, double (*measure)(const bw_wavelet *)) {
+    if (input->record.spectrum_count && !input->record.samples)
+        return input->record.spectrum_frequencies[input->record.spectrum_count - 1];
     double value = 0;
     for (int k = 0; k < input->source_count; k++)
         value = fmax(value, measure(&input->sources[k].source.wavelet));

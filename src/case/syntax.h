@@ -21,4 +21,7 @@ bw_status bw_apply_setting(bw_context *context, bw_node *root, const char *assig
 /* False if the stream could not be written. */
 bool bw_emit_yaml(const bw_node *root, FILE *stream);
 
+/* Adds a word to solver.petsc_options. */
+bw_status bw_add_petsc_option(bw_context *context, bw_node *root, const char *word);
+
 #endif

@@ -175,9 +175,17 @@ double bw_number_or(bw_context *context, bw_node *mapping, const char *key, bw_r
         context, bw_defaulted(context, mapping, key, bw_phrase_number(fallback).text), range);
 }
 
-void bw_forbid(bw_context *context, const bw_node *mapping, const char *key, const char *reason) {
-    if (bw_optional(mapping, key))
-        bw_refuse(context, bw_optional(mapping, key), "has no effect %s; remove it", reason);
+const bw_node *bw_has_any(const bw_node *mapping, const char *keys) {
+    for (const bw_node *child = mapping && mapping->kind == BW_MAPPING ? mapping->first : NULL;
+         child; child = child->next)
+        if (child->kind != BW_NOTHING && place_of(child->key, keys) >= 0)
+            return child;
+    return NULL;
+}
+
+void bw_forbid(bw_context *context, const bw_node *mapping, const char *keys, const char *reason) {
+    if (bw_has_any(mapping, keys))
+        bw_refuse(context, bw_has_any(mapping, keys), "has no effect %s; remove it", reason);
 }
 
 const char *bw_as_path(bw_context *context, bw_node *node) {

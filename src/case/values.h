@@ -48,8 +48,11 @@ double bw_number(bw_context *context, const bw_node *mapping, const char *key, b
 double bw_number_or(bw_context *context, bw_node *mapping, const char *key, bw_range range,
                     double fallback);
 
-/* Refuses the key if it is there, with "has no effect <reason>; remove it". */
-void bw_forbid(bw_context *context, const bw_node *mapping, const char *key, const char *reason);
+/* The value of the first of these keys that the mapping has, or NULL. */
+const bw_node *bw_has_any(const bw_node *mapping, const char *keys);
+
+/* Refuses any of the keys that is there, with "has no effect <reason>; remove it". */
+void bw_forbid(bw_context *context, const bw_node *mapping, const char *keys, const char *reason);
 
 /* A file name, taken from the folder of the case file. The tree gets the absolute path. */
 const char *bw_as_path(bw_context *context, bw_node *node);

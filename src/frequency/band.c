@@ -32,7 +32,7 @@ static double period_over_span(const bw_case *input) {
     return PULSE_PERIODS;
 }
 
-bw_status bw_choose_band(bw_context *context, const bw_case *input, bw_band *band) {
+static bw_status choose_damped(bw_context *context, const bw_case *input, bw_band *band) {
     const bw_solver_choice *choice = &input->solver;
     const bw_node *node = bw_optional(choice->node, "frequencies");
     const double span = span_of(input), interval = input->record.interval;
@@ -54,7 +54,10 @@ bw_status bw_choose_band(bw_context *context, const bw_case *input, bw_band *ban
             "a period of %g s takes %.3g frequencies and %.3g samples; check the units "
             "of the duration, the interval and the wavelets",
             period, count, length);
-    *band = (bw_band){(bw_index)count, (bw_index)length, length * interval, choice->damping};
+    band->count = (bw_index)count;
+    band->length = (bw_index)length;
+    band->period = length * interval;
+    band->damping = choice->damping;
     const double usual =
         DAMPING_TIMES_DURATION * fmin(ratio, fmax(PULSE_PERIODS, band->period / span));
     if (!choice->damping)
@@ -73,8 +76,18 @@ bw_status bw_choose_band(bw_context *context, const bw_case *input, bw_band *ban
     return BW_OK;
 }
 
+bw_status bw_choose_band(bw_context *context, const bw_case *input, bw_band *band) {
+    *band = (bw_band){.single_count = input->record.spectrum_count,
+                      .singles = input->record.spectrum_frequencies};
+    return input->record.samples ? choose_damped(context, input, band) : BW_OK;
+}
+
+double bw_hertz(const bw_band *band, bw_index k) {
+    return k < band->count ? (k + 0.5) / band->period : band->singles[k - band->count];
+}
+
 double complex bw_laplace_variable(const bw_band *band, bw_index k) {
-    return band->damping + 2 * M_PI * (k + 0.5) / band->period * I;
+    return (k < band->count ? band->damping : 0) + 2 * M_PI * bw_hertz(band, k) * I;
 }
 
 double complex bw_synthesis_weight(const bw_band *band, bw_index k, double t) {
@@ -118,4 +131,5 @@ void bw_synthesise(const bw_synthesiser *synthesiser, const double complex *spec
 void bw_synthesiser_destroy(bw_synthesiser *synthesiser) {
     if (synthesiser->plan)
         fftw_destroy_plan(synthesiser->plan);
+    synthesiser->plan = NULL;
 }

@@ -14,12 +14,20 @@ typedef struct {
     bw_index length; /* the period, in sample intervals */
     double period;   /* s */
     double damping;  /* 1/s */
+    /* After those come the real frequencies of the spectra. */
+    int single_count;
+    const double *singles; /* Hz */
 } bw_band;
+
+static inline bw_index bw_frequency_count(const bw_band *band) {
+    return band->count + band->single_count;
+}
 
 /* The case must have a source and a record. */
 bw_status bw_choose_band(bw_context *context, const bw_case *input, bw_band *band);
 
 double complex bw_laplace_variable(const bw_band *band, bw_index k);
+double bw_hertz(const bw_band *band, bw_index k);
 
 /* The signal at time t is the sum over k of the real part of this times its spectrum. */
 double complex bw_synthesis_weight(const bw_band *band, bw_index k, double t);

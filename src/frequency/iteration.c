@@ -9,15 +9,15 @@
 /* A stall is as many sweeps as before, and this many more, without halving the residual. */
 enum { VECTORS = 5, STALL = 400 };
 
-static size_t sent_bytes(const bw_sweeper *sweeper, const bw_solver_choice *choice) {
+static size_t sent_bytes(const bw_sweeper *sweeper) {
     const bw_schedule *schedule = &sweeper->schedule;
     const size_t sides =
         (size_t)schedule->batch_count * (size_t)(schedule->options.lanes * schedule->faces);
-    return choice->accelerated ? 0 : sides * schedule->options.record_size;
+    return sweeper->model->input->solver.accelerated ? 0 : sides * schedule->options.record_size;
 }
 
-size_t bw_iteration_bytes(const bw_sweeper *sweeper, const bw_solver_choice *choice) {
-    return VECTORS * bw_vector_bytes(sweeper) + sent_bytes(sweeper, choice);
+size_t bw_iteration_bytes(const bw_sweeper *sweeper, int shots) {
+    return VECTORS * (size_t)shots * bw_vector_bytes(sweeper) + sent_bytes(sweeper);
 }
 
 /* A sweep carries news about two cells, and the slowest frequencies need some crossings of the
@@ -31,168 +31,248 @@ static bw_index sweep_limit(const bw_model *model, const bw_solver_choice *choic
     return (bw_index)fmin(1e9, (choice->accelerated ? 1 : 10) * (20000 + 100 * across));
 }
 
-bw_status bw_iteration_create(bw_taps *taps, const bw_solver_choice *choice,
-                              bw_iteration *iteration) {
-    const bw_sweeper *sweeper = taps->sweeper;
+bw_status bw_iteration_create(bw_sweeper *sweeper, bw_taps *taps, bw_iteration *iteration) {
+    const bw_solver_choice *choice = &sweeper->model->input->solver;
     bw_context *context = sweeper->model->team->context;
-    *iteration = (bw_iteration){.taps = taps, .choice = choice, .max_sweeps = choice->max_sweeps};
+    *iteration = (bw_iteration){
+        .sweeper = sweeper, .taps = taps, .choice = choice, .max_sweeps = choice->max_sweeps};
     /* In a layer a sweep amplifies some modes, and its powers would put those all round zero. */
     iteration->sweeps_per_pass = bw_has_layers(sweeper->model) ? 1 : BW_SWEEPS_PER_PASS;
     if (!choice->max_sweeps)
         iteration->max_sweeps = sweep_limit(sweeper->model, choice);
-    bw_krylov *state = &iteration->state;
-    void **vectors[VECTORS] = {&state->x, &state->r, &state->p, &state->v, &state->t};
-    for (int k = 0; k < VECTORS; k++)
-        *vectors[k] = bw_allocate(context, bw_vector_bytes(sweeper), 1);
-    state->shadow = bw_allocate(context, BW_SHADOW_SIZE, sweeper->kernel->number_size);
-    iteration->sent = bw_allocate(context, sent_bytes(sweeper, choice), 1);
+    for (int n = 0; n < sweeper->most_shots; n++) {
+        bw_krylov *state = &iteration->trials[n].state;
+        void **vectors[VECTORS] = {&state->x, &state->r, &state->p, &state->v, &state->t};
+        for (int k = 0; k < VECTORS; k++)
+            *vectors[k] = bw_allocate(context, bw_vector_bytes(sweeper), 1);
+        state->shadow = bw_allocate(context, BW_SHADOW_SIZE, sweeper->kernel->number_size);
+    }
+    iteration->sent = bw_allocate(context, sent_bytes(sweeper), 1);
     return context->status;
 }
 
-/* A pass, with the Krylov steps that surround it. */
+/* The trials that are swept together, and the vector of each. */
 typedef struct {
-    bw_iteration *iteration;
-    bw_krylov_step opening; /* its closing step is the next one */
+    const bw_iteration *iteration;
+    int count;
+    bw_trial *trials[BW_MOST_SHOTS];
+    void *values[BW_MOST_SHOTS];
 } pass;
 
-static void take_step(const pass *p, bw_krylov_step step, bw_span records) {
-    const bw_sweeper *sweeper = p->iteration->taps->sweeper;
+static void take_steps(const pass *p, bool closing, bw_span records) {
+    const bw_sweeper *sweeper = p->iteration->sweeper;
     const size_t width = (size_t)bw_face_width(sweeper->kinds.layout);
-    sweeper->kernel->step(&p->iteration->state, step, (size_t)records.first * width,
-                          (size_t)records.end * width);
+    for (int k = 0; k < p->count; k++)
+        sweeper->kernel->step(&p->trials[k]->state, p->trials[k]->opening + closing,
+                              (size_t)records.first * width, (size_t)records.end * width);
 }
 
 static void open_records(void *user, bw_span records) {
-    take_step(user, ((pass *)user)->opening, records);
+    take_steps(user, false, records);
 }
 
 static void close_records(void *user, bw_span records) {
-    take_step(user, ((pass *)user)->opening + 1, records);
+    take_steps(user, true, records);
 }
 
-static void inject(void *user, bw_span places, void *values) {
-    bw_inject(((pass *)user)->iteration->taps, places, values);
+/* Adds the sources' part to what the cells have just sent, unless BiCGStab wants the sweep alone.
+ */
+static void inject(void *user, bw_span places) {
+    const pass *p = user;
+    const bw_sweeper *sweeper = p->iteration->sweeper;
+    const bw_taps *taps = p->iteration->taps;
+    double complex sent[BW_MAX_UNKNOWNS], more[BW_MAX_UNKNOWNS];
+    for (int k = 0; k < p->count; k++) {
+        if (p->trials[k]->opening != BW_OPEN_RESIDUAL)
+            continue;
+        for (const bw_tap *tap = bw_tap_from(taps, places.first),
+                          *end = bw_tap_from(taps, places.end);
+             tap < end; tap++) {
+            if (!bw_radiate(taps, tap, p->trials[k]->shot, more))
+                continue;
+            bw_get_cell(sweeper, p->values[k], tap->place, sent);
+            for (int j = 0; j < bw_cell_width(sweeper->kinds.layout); j++)
+                sent[j] += bw_crossing_sign(sweeper->kinds.layout, j) * more[j];
+            bw_put_cell(sweeper, p->values[k], tap->place, sent);
+        }
+    }
 }
 
-static void inject_and_relax(void *user, bw_span places, void *values) {
-    const bw_iteration *iteration = ((pass *)user)->iteration;
-    const bw_sweeper *sweeper = iteration->taps->sweeper;
-    bw_inject(iteration->taps, places, values);
+static void inject_and_relax(void *user, bw_span places) {
+    const pass *p = user;
+    const bw_sweeper *sweeper = p->iteration->sweeper;
+    inject(user, places);
     const size_t first = (size_t)places.first * (size_t)sweeper->schedule.faces;
     const size_t end = (size_t)places.end * (size_t)sweeper->schedule.faces;
-    sweeper->kernel->relax(bw_face_width(sweeper->kinds.layout), iteration->choice->relaxation,
-                           sweeper->schedule.records + first, end - first,
-                           (char *)iteration->sent + first * sweeper->schedule.options.record_size,
-                           values);
+    sweeper->kernel->relax(
+        bw_face_width(sweeper->kinds.layout), p->iteration->choice->relaxation,
+        sweeper->schedule.records + first, end - first,
+        (char *)p->iteration->sent + first * sweeper->schedule.options.record_size, p->values[0]);
 }
 
-/* Leaves the closing step's sums, over all ranks, in the state. */
-static void sweep_pass(bw_iteration *iteration, bw_krylov_step opening, bw_convergence *progress) {
-    bw_krylov *state = &iteration->state;
-    pass p = {iteration, opening};
-    const bool residual = opening == BW_OPEN_RESIDUAL;
-    void *values = residual ? state->r : opening == BW_OPEN_DIRECTION ? state->v : state->t;
-    memset(state->sums, 0, sizeof state->sums);
-    for (int k = 0; k < iteration->sweeps_per_pass; k++)
+/* Leaves the closing steps' sums, over all ranks, in the states. */
+static void sweep_pass(pass *p) {
+    const bw_iteration *iteration = p->iteration;
+    double complex sums[BW_MOST_SHOTS][BW_MOST_SUMS];
+    for (int k = 0; k < p->count; k++) {
+        bw_krylov *state = &p->trials[k]->state;
+        const bw_krylov_step opening = p->trials[k]->opening;
+        p->values[k] = opening == BW_OPEN_RESIDUAL    ? state->r
+                       : opening == BW_OPEN_DIRECTION ? state->v
+                                                      : state->t;
+        memset(state->sums, 0, sizeof state->sums);
+    }
+    for (int n = 0; n < iteration->sweeps_per_pass; n++)
         bw_sweep(
-            iteration->taps->sweeper, values,
-            &(bw_sweep_hooks){.user = &p,
-                              .open = k == 0 ? open_records : NULL,
-                              .close = k == iteration->sweeps_per_pass - 1 ? close_records : NULL,
-                              .after = residual ? inject : NULL});
-    bw_sum(iteration->taps->sweeper->model->team, (double *)state->sums, 2 * (size_t)BW_MOST_SUMS);
-    progress->sweeps += iteration->sweeps_per_pass;
-    if (iteration->heartbeat)
-        iteration->heartbeat(iteration->user, *progress);
+            iteration->sweeper, p->count, p->values,
+            &(bw_sweep_hooks){.user = p,
+                              .open = n == 0 ? open_records : NULL,
+                              .close = n == iteration->sweeps_per_pass - 1 ? close_records : NULL,
+                              .after = inject});
+    for (int k = 0; k < p->count; k++)
+        memcpy(sums[k], p->trials[k]->state.sums, sizeof *sums);
+    bw_sum(iteration->sweeper->model->team, (double *)sums, 2 * (size_t)(p->count * BW_MOST_SUMS));
+    for (int k = 0; k < p->count; k++) {
+        memcpy(p->trials[k]->state.sums, sums[k], sizeof *sums);
+        p->trials[k]->progress.iterations += iteration->sweeps_per_pass;
+    }
 }
 
-/* Applies the pending update to x, and computes its residual afresh. */
-static double true_residual(bw_iteration *iteration, bw_convergence *progress) {
-    sweep_pass(iteration, BW_OPEN_RESIDUAL, progress);
-    iteration->state.alpha = iteration->state.beta = iteration->state.omega = 0;
-    return sqrt(creal(iteration->state.sums[1]));
-}
-
-/* Random signs. The first residual, the usual choice, is confined to the sources' few cells. */
-static void draw_shadow(bw_iteration *iteration, uint64_t seed) {
-    const bw_sweeper *sweeper = iteration->taps->sweeper;
-    seed = bw_mix(seed) + (uint64_t)sweeper->model->team->rank * BW_SHADOW_SIZE;
+/* The next pass applies the pending update to x, and computes its residual afresh. BiCGStab gets
+ * random signs for its shadow: the first residual, the usual choice, is confined to the sources'
+ * few cells. */
+static void restart(const bw_iteration *iteration, bw_trial *trial) {
+    const bw_sweeper *sweeper = iteration->sweeper;
+    const uint64_t seed = bw_mix((uint64_t)trial->progress.iterations) +
+                          (uint64_t)sweeper->model->team->rank * BW_SHADOW_SIZE;
     for (size_t k = 0; k < BW_SHADOW_SIZE; k++) {
         const double complex both_lanes =
             (1 + I) * ((double)(bw_mix(seed + k) >> 11) * 0x1p-52 - 1);
-        sweeper->kernel->put(iteration->state.shadow, k, 1, &both_lanes);
+        sweeper->kernel->put(trial->state.shadow, k, 1, &both_lanes);
     }
+    trial->opening = BW_OPEN_RESIDUAL;
 }
 
 static bool is_usable(double complex z) {
     return isfinite(cabs(z)) && cabs(z) < 1e30;
 }
 
-/* BiCGStab from the residual in r, until its own estimate is under `goal` or it breaks down or
- * stalls. */
-static void accelerate(bw_iteration *iteration, double first, double goal,
-                       bw_convergence *progress) {
-    bw_krylov *state = &iteration->state;
-    double complex rho = state->sums[0];
-    bw_convergence best = *progress;
-    while (bw_may_continue(iteration, *progress) && progress->sweeps < 2 * best.sweeps + STALL) {
-        sweep_pass(iteration, BW_OPEN_DIRECTION, progress);
-        state->alpha = rho / state->sums[0];
-        state->omega = 0;
-        if (!is_usable(state->alpha)) {
-            state->alpha = 0;
-            return;
-        }
-        sweep_pass(iteration, BW_OPEN_HALF_STEP, progress);
-        const double ss = creal(state->sums[2]), tt = creal(state->sums[4]);
-        const double complex ts = state->sums[3];
-        state->omega = tt > 0 ? ts / tt : 0;
-        const double square = ss - creal(conj(state->omega) * ts);
-        progress->residual = sqrt(fmax(square, 0)) / first;
-        best = progress->residual < best.residual / 2 ? *progress : best;
-        const double complex next = state->sums[0] - state->omega * state->sums[1];
-        state->beta = next / rho * (state->alpha / state->omega);
-        rho = next;
-        if (progress->residual <= goal || !is_usable(state->beta) || rho == 0)
-            return;
-    }
+static void after_direction(const bw_iteration *iteration, bw_trial *trial) {
+    bw_krylov *state = &trial->state;
+    state->alpha = trial->rho / state->sums[0];
+    state->omega = 0;
+    trial->opening = BW_OPEN_HALF_STEP;
+    if (is_usable(state->alpha))
+        return;
+    state->alpha = 0;
+    restart(iteration, trial);
+}
+
+/* BiCGStab goes on until its own estimate is under the tolerance, or it breaks down or stalls. */
+static void after_half_step(const bw_iteration *iteration, bw_trial *trial) {
+    bw_krylov *state = &trial->state;
+    bw_convergence *progress = &trial->progress;
+    const double ss = creal(state->sums[2]), tt = creal(state->sums[4]);
+    const double complex ts = state->sums[3];
+    state->omega = tt > 0 ? ts / tt : 0;
+    const double square = ss - creal(conj(state->omega) * ts);
+    progress->residual = sqrt(fmax(square, 0)) / trial->first;
+    trial->halved = progress->residual < trial->halved.residual / 2 ? *progress : trial->halved;
+    const double complex next = state->sums[0] - state->omega * state->sums[1];
+    state->beta = next / trial->rho * (state->alpha / state->omega);
+    trial->rho = next;
+    trial->opening = BW_OPEN_DIRECTION;
+    if (progress->residual <= 0.9 * iteration->choice->tolerance || !is_usable(state->beta) ||
+        next == 0 || !bw_may_continue(iteration, *progress) ||
+        progress->iterations >= 2 * trial->halved.iterations + STALL)
+        restart(iteration, trial);
 }
 
 /* The published iteration: each cell blends what it sends with what it sent. It goes on for half
  * the sweeps that the rate so far predicts, since measuring the residual costs a pass. */
-static void relax(bw_iteration *iteration, bw_convergence *progress) {
-    const double done = progress->sweeps, goal = iteration->choice->tolerance;
+static void relax(const bw_iteration *iteration, bw_trial *trial) {
+    bw_convergence *progress = &trial->progress;
+    const double done = progress->iterations, goal = iteration->choice->tolerance;
     const double predicted = done * log(goal / progress->residual) / log(progress->residual);
     const double room = iteration->max_sweeps - done - iteration->sweeps_per_pass;
     const double wanted = predicted > 0 ? fmin(predicted / 2 + 4, done + 20) : done + 20;
-    pass p = {.iteration = iteration};
-    for (int left = (int)fmin(wanted, room); left > 0; left--, progress->sweeps++)
-        bw_sweep(iteration->taps->sweeper, iteration->state.x,
+    pass p = {iteration, 1, {trial}, {trial->state.x}};
+    for (int left = (int)fmin(wanted, room); left > 0; left--, progress->iterations++)
+        bw_sweep(iteration->sweeper, 1, p.values,
                  &(bw_sweep_hooks){.user = &p, .after = inject_and_relax});
 }
 
-bw_convergence bw_iterate(bw_iteration *iteration) {
-    const bw_sweeper *sweeper = iteration->taps->sweeper;
+static void after_residual(const bw_iteration *iteration, bw_trial *trial) {
     const bw_solver_choice *choice = iteration->choice;
+    bw_krylov *state = &trial->state;
+    bw_convergence *progress = &trial->progress;
+    const double change = sqrt(creal(state->sums[1]));
+    const bool at_start = progress->iterations == iteration->sweeps_per_pass;
+    state->alpha = state->beta = state->omega = 0;
+    trial->first = at_start ? change : trial->first;
+    progress->residual = change == 0 ? 0 : change / trial->first;
+    trial->fruitless =
+        choice->accelerated && progress->residual > 0.9 * trial->least ? trial->fruitless + 1 : 0;
+    trial->least = fmin(trial->least, progress->residual);
+    trial->done = !(progress->residual > choice->tolerance && progress->residual < 1e10 &&
+                    bw_may_continue(iteration, *progress) && trial->fruitless < 8);
+    trial->rho = state->sums[0];
+    trial->halved = *progress;
+    if (!trial->done && choice->accelerated)
+        trial->opening = BW_OPEN_DIRECTION;
+    else if (!trial->done)
+        relax(iteration, trial);
+}
+
+void bw_iterate(bw_iteration *iteration, int first_shot, int count) {
     const uint64_t mode = bw_flush_subnormals();
-    bw_convergence progress = {0, 1};
-    memset(iteration->state.x, 0, bw_vector_bytes(sweeper));
-    memset(iteration->sent, 0, sent_bytes(sweeper, choice));
-    draw_shadow(iteration, 0);
-    const double first = true_residual(iteration, &progress);
-    progress.residual = first == 0 ? 0 : isfinite(first) ? 1 : NAN;
-    double best = 1;
-    for (int fruitless = 0; progress.residual > choice->tolerance && progress.residual < 1e10 &&
-                            bw_may_continue(iteration, progress) && fruitless < 8;) {
-        if (choice->accelerated)
-            accelerate(iteration, first, 0.9 * choice->tolerance, &progress);
-        else
-            relax(iteration, &progress);
-        draw_shadow(iteration, (uint64_t)progress.sweeps);
-        progress.residual = true_residual(iteration, &progress) / first;
-        fruitless = choice->accelerated && progress.residual > 0.9 * best ? fruitless + 1 : 0;
-        best = fmin(best, progress.residual);
+    memset(iteration->sent, 0, sent_bytes(iteration->sweeper));
+    for (int k = 0; k < count; k++) {
+        bw_trial *trial = &iteration->trials[k];
+        *trial = (bw_trial){
+            .shot = first_shot + k, .state = trial->state, .progress = {0, 1}, .least = INFINITY};
+        memset(trial->state.x, 0, bw_vector_bytes(iteration->sweeper));
+        restart(iteration, trial);
+    }
+    for (;;) {
+        pass p = {.iteration = iteration};
+        for (int k = 0; k < count; k++)
+            if (!iteration->trials[k].done)
+                p.trials[p.count++] = &iteration->trials[k];
+        if (!p.count)
+            break;
+        sweep_pass(&p);
+        for (int k = 0; k < p.count; k++)
+            (p.trials[k]->opening == BW_OPEN_RESIDUAL    ? after_residual
+             : p.trials[k]->opening == BW_OPEN_DIRECTION ? after_direction
+                                                         : after_half_step)(iteration, p.trials[k]);
+        bw_tell(&iteration->taps->tone->listener, p.trials[0]->progress);
     }
     bw_restore_subnormals(mode);
-    return progress;
+}
+
+static void read_places(void *user, bw_span places) {
+    const pass *p = user;
+    const bw_sweeper *sweeper = p->iteration->sweeper;
+    bw_taps *taps = p->iteration->taps;
+    const bw_tap *next = bw_tap_from(taps, places.first), *end = taps->taps + taps->count;
+    double complex incoming[BW_MAX_UNKNOWNS];
+    for (bw_index place = places.first; place < places.end; place++) {
+        const bw_index cell = sweeper->schedule.cell_at[place];
+        const bw_tap *tap = next < end && next->place == place ? next++ : NULL;
+        for (int k = 0; k < p->count && cell != BW_NO_CELL && (tap || taps->tone->pictures); k++) {
+            bw_get_cell(sweeper, p->values[k], place, incoming);
+            bw_read_cell(taps, cell, tap, p->trials[k]->shot, incoming);
+        }
+    }
+}
+
+void bw_read_solutions(bw_iteration *iteration, int count) {
+    pass p = {.iteration = iteration, .count = count};
+    for (int k = 0; k < count; k++) {
+        p.trials[k] = &iteration->trials[k];
+        p.values[k] = iteration->trials[k].state.x;
+    }
+    bw_sweep(iteration->sweeper, count, p.values,
+             &(bw_sweep_hooks){.user = &p, .before = read_places, .after = inject});
 }

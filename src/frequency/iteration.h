@@ -1,39 +1,52 @@
-/* Solves x = sweep(x) + sources for the face records, at one frequency. */
+/* Solves x = sweep(x) + sources for the face records, at one frequency and for some shots at once.
+ */
 #ifndef BW_FREQUENCY_ITERATION_H
 #define BW_FREQUENCY_ITERATION_H
 
+#include "frequency/sweep.h"
 #include "frequency/taps.h"
 
 /* BiCGStab works on passes of this many sweeps. Its vector updates cost as much as a sweep, and
  * end in a sum over all ranks; taking them a quarter as often adds only a tenth to the sweeps. */
 enum { BW_SWEEPS_PER_PASS = 4 };
 
+/* One shot's way to its solution. */
 typedef struct {
-    bw_index sweeps;
-    double residual; /* the change that a pass makes to x, over the change that it makes to 0 */
-} bw_convergence;
+    int shot;
+    bw_krylov state;        /* the solution is its x */
+    bw_krylov_step opening; /* of its next pass, whose closing step is the next one */
+    bool done;
+    /* Sweeps; and the change that a pass makes to x, over the change that it makes to 0. */
+    bw_convergence progress;
+    bw_convergence halved; /* when BiCGStab's own estimate last was */
+    double first, least;   /* that change to 0, and the least true residual */
+    int fruitless;         /* restarts in a row */
+    double complex rho;
+} bw_trial;
 
 typedef struct {
+    bw_sweeper *sweeper;
     bw_taps *taps;
     const bw_solver_choice *choice;
     bw_index max_sweeps, sweeps_per_pass;
-    bw_krylov state; /* the solution is its x */
-    void *sent;      /* for the relaxed iteration: what each cell sent last */
-    void (*heartbeat)(void *user, bw_convergence so_far); /* may be NULL */
-    void *user;
+    bw_trial trials[BW_MOST_SHOTS];
+    void *sent; /* for the relaxed iteration, which takes one shot: what each cell sent last */
 } bw_iteration;
 
-size_t bw_iteration_bytes(const bw_sweeper *sweeper, const bw_solver_choice *choice);
-bw_status bw_iteration_create(bw_taps *taps, const bw_solver_choice *choice,
-                              bw_iteration *iteration);
+size_t bw_iteration_bytes(const bw_sweeper *sweeper, int shots);
+bw_status bw_iteration_create(bw_sweeper *sweeper, bw_taps *taps, bw_iteration *iteration);
 
 /* Whether the limit leaves room for a step of two passes, and a third to check it. */
 static inline bool bw_may_continue(const bw_iteration *iteration, bw_convergence so_far) {
-    return so_far.sweeps + 3 * iteration->sweeps_per_pass <= iteration->max_sweeps;
+    return so_far.iterations + 3 * iteration->sweeps_per_pass <= iteration->max_sweeps;
 }
 
-/* Collective. Ends at the tolerance, at the limit of sweeps, or when the residual stops falling;
- * the caller must look at it. It is computed from the solution, never estimated. */
-bw_convergence bw_iterate(bw_iteration *iteration);
+/* Collective. Each trial ends at the tolerance, at the limit of sweeps, or when its residual stops
+ * falling; the caller must look at that. It is computed from the solution, never estimated. */
+void bw_iterate(bw_iteration *iteration, int first_shot, int count);
+
+/* Collective. Sweeps the solutions once more, which changes them, and has the taps read the cells.
+ */
+void bw_read_solutions(bw_iteration *iteration, int count);
 
 #endif

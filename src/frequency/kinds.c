@@ -96,7 +96,7 @@ static bw_status find_stretches(const bw_model *model, bw_kinds *kinds, bw_index
     return bw_catalogue_add(model->team->context, &kinds->stretches, &key, number);
 }
 
-static bw_layout layout_of(const bw_model *model) {
+bw_layout bw_layout_of(const bw_model *model) {
     const bw_motions_in_use used = bw_motions_of(model);
     return (bw_layout){model->input->motion.dimension, used.components, used.pores};
 }
@@ -104,7 +104,7 @@ static bw_layout layout_of(const bw_model *model) {
 bw_status bw_find_kinds(const bw_model *model, bw_precision precision, bw_kinds *kinds) {
     bw_context *context = model->team->context;
     const bw_mesh *mesh = &model->mesh;
-    *kinds = (bw_kinds){.layout = layout_of(model),
+    *kinds = (bw_kinds){.layout = bw_layout_of(model),
                         .catalogue.key_size = sizeof(bw_cell_kind),
                         .stretches.key_size = sizeof(bw_kind_stretches)};
     bw_index none;
@@ -139,17 +139,9 @@ bw_status bw_find_kinds(const bw_model *model, bw_precision precision, bw_kinds 
     return BW_OK;
 }
 
-const bw_medium *bw_variant_medium(const bw_model *model, const bw_medium *media, bw_index variant,
-                                   bw_medium *room) {
-    if (variant < model->input->material_count)
-        return &media[variant];
-    const bw_material material = bw_variant_material(model, variant);
-    *room = bw_medium_at(&material, model->input->motion, media->s);
-    return room;
-}
-
-bool bw_scatter_kind(const bw_model *model, const bw_kinds *kinds, bw_index kind,
-                     const bw_medium *media, bw_scattering *scattering, bw_response *response) {
+bw_status bw_scatter_kind(const bw_model *model, const bw_kinds *kinds, bw_index kind,
+                          const bw_medium *media, bw_scattering *scattering,
+                          bw_response *response) {
     const bw_cell_kind *key = bw_kind(kinds, kind);
     const bw_kind_stretches *stretches = bw_catalogue_key(&kinds->stretches, key->stretches);
     bw_medium room[1 + BW_MAX_FACES];
@@ -172,5 +164,8 @@ bool bw_scatter_kind(const bw_model *model, const bw_kinds *kinds, bw_index kind
                     ? cell.own
                     : bw_variant_medium(model, media, key->beyond[f], &room[1 + f]);
     }
-    return bw_build_scattering(kinds->layout, &cell, scattering, response);
+    if (bw_build_scattering(kinds->layout, &cell, scattering, response))
+        return BW_OK;
+    return BW_FAIL(model->team->context, BW_SOLVER_FAILED,
+                   "a cell's matrix is singular; check the units of the materials and mesh");
 }

@@ -33,6 +33,8 @@ typedef struct {
     double patch_defect;              /* see face_points.h */
 } bw_kinds;
 
+bw_layout bw_layout_of(const bw_model *model);
+
 /* Collective. Geometry is rounded to what the precision can tell apart. */
 bw_status bw_find_kinds(const bw_model *model, bw_precision precision, bw_kinds *kinds);
 
@@ -41,11 +43,7 @@ static inline const bw_cell_kind *bw_kind(const bw_kinds *kinds, bw_index kind) 
 }
 
 /* `media` holds the medium of each material at one frequency. */
-bool bw_scatter_kind(const bw_model *model, const bw_kinds *kinds, bw_index kind,
-                     const bw_medium *media, bw_scattering *scattering, bw_response *response);
-
-/* An entry of `media`, or else one that is made in `room`. */
-const bw_medium *bw_variant_medium(const bw_model *model, const bw_medium *media, bw_index variant,
-                                   bw_medium *room);
+bw_status bw_scatter_kind(const bw_model *model, const bw_kinds *kinds, bw_index kind,
+                          const bw_medium *media, bw_scattering *scattering, bw_response *response);
 
 #endif

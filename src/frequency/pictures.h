@@ -1,26 +1,31 @@
-/* Builds the snapshots from cell-centre values, one frequency at a time. */
+/* Builds the snapshots and the complex fields, one frequency at a time. */
 #ifndef BW_FREQUENCY_PICTURES_H
 #define BW_FREQUENCY_PICTURES_H
 
 #include "frequency/band.h"
-#include "frequency/taps.h"
+#include "frequency/sample.h"
 #include "output/snapshots.h"
 
+/* The nonconforming element has one point in a cell, its centre, and gives no curl. */
 typedef struct {
     const bw_model *model;
-    double *sum[BW_FIELDS];    /* [snapshot][cell][component]; none for the curl */
-    double complex s, *weight; /* of the present frequency; a weight for each snapshot */
+    bw_lattice lattice;
+    double *(*sum)[BW_FIELDS]; /* by picture: [shot][cell][point][component], or NULL */
+    /* Of the present frequency, which adds to the pictures from `first` up to `end`. */
+    int first, end;
+    double complex s, *weight;
 } bw_pictures;
 
-size_t bw_picture_bytes(const bw_model *model);
+double bw_picture_bytes(const bw_model *model);
 bw_status bw_pictures_create(const bw_model *model, bw_pictures *pictures);
 
-void bw_pictures_tune(bw_pictures *pictures, const bw_band *band, bw_index frequency);
+/* Whether any picture needs this frequency. */
+bool bw_pictures_tune(bw_pictures *pictures, const bw_band *band, bw_index frequency);
 
-/* A bw_cell_visitor. */
-void bw_pictures_add(void *pictures, bw_index cell, const bw_sample *sample);
+void bw_pictures_add(const bw_pictures *pictures, int shot, bw_index cell, int point,
+                     const bw_sample *sample);
 
-/* Collective. */
+/* Collective over all ranks. The first group writes the sum of all. */
 bw_status bw_pictures_write(bw_pictures *pictures, bw_snapshots *file);
 
 #endif

@@ -6,13 +6,7 @@
 #ifndef BW_FREQUENCY_STENCIL_H
 #define BW_FREQUENCY_STENCIL_H
 
-#include "model/model.h"
-
-typedef struct {
-    bw_index location; /* in the model's list */
-    bw_index cell;     /* owned */
-    double weight;
-} bw_stencil_entry;
+#include "frequency/method.h"
 
 /* Collective. A stencil holds cells within three cell widths that the point's own cell reaches
  * through its own material, without crossing a fracture. It reproduces quadratics, or what it can

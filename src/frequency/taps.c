@@ -2,84 +2,115 @@
 
 #include "base/memory.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-static int by_cell(const void *a, const void *b) {
+static int by_place(const void *a, const void *b, void *places) {
     const bw_stencil_entry *x = a, *y = b;
-    return x->cell != y->cell ? x->cell - y->cell : x->location - y->location;
+    const bw_index *place_of = places;
+    return x->cell != y->cell ? place_of[x->cell] - place_of[y->cell] : x->location - y->location;
 }
 
-static bw_index kind_at(const bw_sweeper *sweeper, bw_index place) {
-    return sweeper->kinds.of_cell[sweeper->schedule.cell_at[place]];
-}
-
-bw_status bw_find_taps(bw_sweeper *sweeper, bw_taps *taps) {
-    *taps = (bw_taps){.sweeper = sweeper};
-    BW_TRY(bw_build_stencils(sweeper->model, &taps->entries, &taps->entry_count));
-    for (bw_index k = 0; k < taps->entry_count; k++)
-        taps->entries[k].cell = sweeper->schedule.place_of[taps->entries[k].cell];
-    qsort(taps->entries, (size_t)taps->entry_count, sizeof *taps->entries, by_cell);
-    for (bw_index k = 0; k < taps->entry_count; k++) {
-        bw_stencil_entry *entry = &taps->entries[k];
-        if (!taps->count || taps->taps[taps->count - 1].place != entry->cell) {
-            BW_GROW(sweeper->model->team->context, taps->taps, taps->count);
-            taps->taps[taps->count++].place = entry->cell;
+bw_status bw_find_taps(const bw_model *model, const bw_kinds *kinds, const bw_index *place_of,
+                       bw_taps *taps) {
+    bw_context *context = model->team->context;
+    bw_index count;
+    *taps = (bw_taps){.model = model, .kinds = kinds};
+    BW_TRY(bw_build_stencils(model, &taps->entries, &count));
+    BW_NEW(context, taps->response, kinds->catalogue.count);
+    BW_NEW(context, taps->strength, model->input->source_count);
+    BW_NEW(context, taps->unit, model->input->shot_count);
+    BW_NEW(context, taps->taps, 1);
+    qsort_r(taps->entries, (size_t)count, sizeof *taps->entries, by_place, (void *)place_of);
+    for (bw_index k = 0; k < count; k++) {
+        const bw_index cell = taps->entries[k].cell;
+        if (!k || taps->entries[k - 1].cell != cell) {
+            BW_GROW(context, taps->taps, taps->count);
+            taps->taps[taps->count++] = (bw_tap){
+                place_of[cell], cell, k, k, taps->entries[k].location < model->input->source_count};
         }
-        entry->cell = taps->count - 1;
-        bw_tap *tap = &taps->taps[entry->cell];
-        tap->loaded |= entry->location < sweeper->model->input->source_count;
-        if (tap->loaded)
-            BW_TRY(bw_keep_response(sweeper, kind_at(sweeper, tap->place)));
+        taps->taps[taps->count - 1].end_of_entries++;
+        if (taps->taps[taps->count - 1].loaded && !taps->response[kinds->of_cell[cell]])
+            BW_NEW(context, taps->response[kinds->of_cell[cell]], 1);
     }
     return BW_OK;
 }
 
-/* Adds what the tap's load makes its cell send. */
-static void radiate(const bw_sweeper *sweeper, const bw_tap *tap, double complex *sent) {
-    const bw_layout layout = sweeper->kinds.layout;
-    const bw_response *response = sweeper->response[kind_at(sweeper, tap->place)];
-    for (int j = 0; j < bw_cell_width(layout); j++)
-        for (int k = 0; k < BW_READINGS; k++)
-            sent[j] += 2 * bw_crossing_sign(layout, j) * response->to_incoming[k][j] * tap->load[k];
-}
-
-void bw_load_sources(bw_taps *taps, double complex s) {
-    const bw_case *input = taps->sweeper->model->input;
-    for (bw_index t = 0; t < taps->count; t++)
-        memset(taps->taps[t].load, 0, sizeof taps->taps[t].load);
-    for (bw_index k = 0; k < taps->entry_count; k++) {
-        const bw_stencil_entry *entry = &taps->entries[k];
-        if (entry->location >= input->source_count)
+static bool find_load(const bw_taps *taps, const bw_tap *tap, int shot,
+                      double complex load[BW_READINGS]) {
+    const bw_case *input = taps->model->input;
+    const bool solid = taps->tone->media[taps->model->material[tap->cell]].solid;
+    bool any = false;
+    memset(load, 0, BW_READINGS * sizeof *load);
+    for (const bw_stencil_entry *entry = taps->entries + tap->first_entry;
+         entry < taps->entries + tap->end_of_entries && entry->location < input->source_count;
+         entry++) {
+        if (input->sources[entry->location].shot != shot)
             continue;
         const bw_source *source = &input->sources[entry->location].source;
-        const double complex share = entry->weight * bw_wavelet_spectrum(&source->wavelet, s);
-        double complex *load = taps->taps[entry->cell].load;
-        const bool solid =
-            taps->sweeper->media[taps->sweeper->model->location[entry->location].material].solid;
+        const double complex share = entry->weight * taps->strength[entry->location];
         for (int i = 0; i < BW_STRAINS; i++)
             load[i] += share * bw_source_moment(source, solid, i);
         for (int c = 0; c < bw_components(input->motion); c++)
             load[BW_READ_MOTION + c] += share * source->force[bw_component_axis(input->motion, c)];
+        any = true;
     }
-    double largest = 0;
-    for (bw_index t = 0; t < taps->count; t++) {
-        double complex sent[BW_MAX_UNKNOWNS] = {0};
-        if (taps->taps[t].loaded)
-            radiate(taps->sweeper, &taps->taps[t], sent);
-        for (int j = 0; j < BW_MAX_UNKNOWNS && taps->taps[t].loaded; j++)
-            largest = fmax(largest, cabs(sent[j]));
-    }
-    largest = bw_max_of(taps->sweeper->model->team, largest);
-    taps->scale = largest > 0 ? largest : 1;
-    for (bw_index t = 0; t < taps->count; t++)
-        for (int k = 0; k < BW_READINGS; k++)
-            taps->taps[t].load[k] /= taps->scale;
+    return any;
 }
 
-/* The first tap at or after a place. */
-static bw_index tap_from(const bw_taps *taps, bw_index place) {
+bool bw_radiate(const bw_taps *taps, const bw_tap *tap, int shot,
+                double complex sent[BW_MAX_UNKNOWNS]) {
+    double complex load[BW_READINGS];
+    if (!tap->loaded || !find_load(taps, tap, shot, load))
+        return false;
+    const bw_response *response = taps->response[taps->kinds->of_cell[tap->cell]];
+    memset(sent, 0, BW_MAX_UNKNOWNS * sizeof *sent);
+    for (int k = 0; k < BW_READINGS; k++)
+        for (int j = 0; j < bw_cell_width(taps->kinds->layout); j++)
+            sent[j] += 2 * response->to_incoming[k][j] * load[k];
+    return true;
+}
+
+static void choose_units(bw_taps *taps) {
+    const bw_case *input = taps->model->input;
+    double complex sent[BW_MAX_UNKNOWNS];
+    memset(taps->unit, 0, (size_t)input->shot_count * sizeof *taps->unit);
+    for (const bw_tap *tap = taps->taps; tap < taps->taps + taps->count; tap++)
+        for (bw_index e = tap->first_entry;
+             e < tap->end_of_entries && taps->entries[e].location < input->source_count; e++) {
+            const int shot = input->sources[taps->entries[e].location].shot;
+            if (e > tap->first_entry && input->sources[taps->entries[e - 1].location].shot == shot)
+                continue;
+            const bool loaded = bw_radiate(taps, tap, shot, sent);
+            for (int j = 0; j < BW_MAX_UNKNOWNS && loaded; j++)
+                taps->unit[shot] = fmax(taps->unit[shot], cabs(sent[j]));
+        }
+    bw_max(taps->model->team, taps->unit, (size_t)input->shot_count);
+    for (int k = 0; k < input->source_count; k++) {
+        const double unit = taps->unit[input->sources[k].shot];
+        taps->strength[k] = unit > DBL_MIN ? taps->strength[k] / unit : 0;
+    }
+}
+
+bw_status bw_tune_taps(bw_taps *taps, const bw_tone *tone) {
+    const bw_model *model = taps->model;
+    bw_status status = BW_OK;
+    taps->tone = tone;
+    taps->spare_kind = -1;
+    for (bw_index kind = 0; kind < taps->kinds->catalogue.count && status == BW_OK; kind++)
+        if (taps->response[kind])
+            status =
+                bw_scatter_kind(model, taps->kinds, kind, tone->media, NULL, taps->response[kind]);
+    BW_TRY(bw_agree(model->team, status));
+    for (int k = 0; k < model->input->source_count; k++)
+        taps->strength[k] = bw_source_spectrum(model->input, k, tone->media->s);
+    choose_units(taps);
+    return BW_OK;
+}
+
+const bw_tap *bw_tap_from(const bw_taps *taps, bw_index place) {
     bw_index low = 0, high = taps->count;
     while (low < high) {
         const bw_index middle = low + (high - low) / 2;
@@ -88,56 +119,35 @@ static bw_index tap_from(const bw_taps *taps, bw_index place) {
         else
             high = middle;
     }
-    return low;
+    return taps->taps + low;
 }
 
-void bw_inject(const bw_taps *taps, bw_span places, void *values) {
-    for (bw_index t = tap_from(taps, places.first), end = tap_from(taps, places.end); t < end;
-         t++) {
-        if (!taps->taps[t].loaded)
-            continue;
-        double complex sent[BW_MAX_UNKNOWNS];
-        bw_get_cell(taps->sweeper, values, taps->taps[t].place, sent);
-        radiate(taps->sweeper, &taps->taps[t], sent);
-        bw_put_cell(taps->sweeper, values, taps->taps[t].place, sent);
-    }
+/* The solver has met the same matrix, so it is not singular. */
+static const bw_response *response_of(bw_taps *taps, bw_index kind) {
+    if (taps->response[kind])
+        return taps->response[kind];
+    if (taps->spare_kind != kind)
+        bw_scatter_kind(taps->model, taps->kinds, kind, taps->tone->media, NULL, &taps->spare);
+    taps->spare_kind = kind;
+    return &taps->spare;
 }
 
-typedef struct {
-    bw_taps *taps;
-    bw_cell_visitor *visit;
-    void *user;
-    bw_index spare_kind; /* whose response, not kept by the sweeper, was built last */
-    bw_response spare;
-} sampler;
-
-static const bw_response *response_of(sampler *s, bw_index kind) {
-    const bw_sweeper *sweeper = s->taps->sweeper;
-    if (sweeper->response[kind])
-        return sweeper->response[kind];
-    if (s->spare_kind != kind)
-        bw_scatter_kind(sweeper->model, &sweeper->kinds, kind, sweeper->media, NULL, &s->spare);
-    s->spare_kind = kind;
-    return &s->spare;
-}
-
-static bw_sample sample_cell(sampler *s, const void *values, bw_index place, const bw_tap *tap) {
-    const bw_sweeper *sweeper = s->taps->sweeper;
-    const bw_index kind = kind_at(sweeper, place);
-    const bw_response *response = response_of(s, kind);
-    double complex incoming[BW_MAX_UNKNOWNS], reading[BW_READINGS] = {0}, pressure[BW_STRAINS];
-    bw_get_cell(sweeper, values, place, incoming);
-    for (int j = 0; j < bw_cell_width(sweeper->kinds.layout); j++)
+static bw_sample sample_cell(bw_taps *taps, bw_index cell, const bw_tap *tap, int shot,
+                             const double complex *incoming) {
+    const bw_response *response = response_of(taps, taps->kinds->of_cell[cell]);
+    double complex reading[BW_READINGS] = {0}, load[BW_READINGS], pressure[BW_STRAINS];
+    const bool loaded = tap && find_load(taps, tap, shot, load);
+    for (int j = 0; j < bw_cell_width(taps->kinds->layout); j++)
         for (int k = 0; k < BW_READINGS; k++)
             reading[k] += response->to_incoming[k][j] * incoming[j];
     for (int k = 0; k < BW_READINGS; k++) {
-        for (int l = 0; l < BW_READINGS && tap && tap->loaded; l++)
-            reading[k] += response->to_load[k][l] * tap->load[l];
-        reading[k] *= s->taps->scale;
+        for (int l = 0; l < BW_READINGS && loaded; l++)
+            reading[k] += response->to_load[k][l] * load[l];
+        reading[k] *= taps->unit[shot];
     }
     bw_medium room;
-    const bw_medium *medium = bw_variant_medium(sweeper->model, sweeper->media,
-                                                bw_kind(&sweeper->kinds, kind)->variant, &room);
+    const bw_medium *medium =
+        bw_variant_medium(taps->model, taps->tone->media, taps->model->variant[cell], &room);
     bw_sample sample = {.dilatation = medium->solid ? reading[0] + reading[1] + reading[2]
                                                     : reading[BW_FLUID_STRAIN]};
     memcpy(sample.motion, reading + BW_READ_MOTION, sizeof sample.motion);
@@ -147,45 +157,11 @@ static bw_sample sample_cell(sampler *s, const void *values, bw_index place, con
     return sample;
 }
 
-static void sample_places(void *user, bw_span places, void *values) {
-    sampler *s = user;
-    bw_index t = tap_from(s->taps, places.first);
-    for (bw_index place = places.first; place < places.end; place++) {
-        const bw_index cell = s->taps->sweeper->schedule.cell_at[place];
-        bw_tap *tap =
-            t < s->taps->count && s->taps->taps[t].place == place ? &s->taps->taps[t++] : NULL;
-        if (cell == BW_NO_CELL || !(tap || s->visit))
-            continue;
-        const bw_sample sample = sample_cell(s, values, place, tap);
-        if (tap)
-            tap->sample = sample;
-        if (s->visit)
-            s->visit(s->user, cell, &sample);
-    }
-}
-
-static void inject_places(void *user, bw_span places, void *values) {
-    bw_inject(((const sampler *)user)->taps, places, values);
-}
-
-void bw_sample_solution(bw_taps *taps, void *values, bw_sample *receivers, bw_cell_visitor *visit,
-                        void *user) {
-    const bw_model *model = taps->sweeper->model;
-    const size_t bytes = (size_t)model->input->receiver_count * sizeof *receivers;
-    sampler s = {.taps = taps, .visit = visit, .user = user, .spare_kind = -1};
-    bw_sweep(taps->sweeper, values,
-             &(bw_sweep_hooks){.user = &s, .before = sample_places, .after = inject_places});
-    memset(receivers, 0, bytes);
-    for (bw_index k = 0; k < taps->entry_count; k++) {
-        const bw_stencil_entry *entry = &taps->entries[k];
-        if (entry->location < model->input->source_count)
-            continue;
-        const bw_sample *part = &taps->taps[entry->cell].sample;
-        bw_sample *sum = &receivers[entry->location - model->input->source_count];
-        for (int c = 0; c < BW_COUNT(sum->motion); c++)
-            sum->motion[c] += entry->weight * part->motion[c];
-        sum->pressure += entry->weight * part->pressure;
-        sum->dilatation += entry->weight * part->dilatation;
-    }
-    bw_sum(model->team, (double *)receivers, bytes / sizeof(double));
+void bw_read_cell(bw_taps *taps, bw_index cell, const bw_tap *tap, int shot,
+                  const double complex *incoming) {
+    const bw_sample sample = sample_cell(taps, cell, tap, shot, incoming);
+    for (bw_index e = tap ? tap->first_entry : 0; tap && e < tap->end_of_entries; e++)
+        bw_add_to_receiver(taps->model->input, taps->tone, shot, &taps->entries[e], &sample);
+    if (taps->tone->pictures)
+        bw_pictures_add(taps->tone->pictures, shot, cell, 0, &sample);
 }

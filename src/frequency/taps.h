@@ -1,54 +1,48 @@
-/* The cells where sources feed the sweep and receivers read it. */
+/* The cells where sources feed the nonconforming element, and receivers read it. */
 #ifndef BW_FREQUENCY_TAPS_H
 #define BW_FREQUENCY_TAPS_H
 
+#include "frequency/kinds.h"
+#include "frequency/method.h"
 #include "frequency/stencil.h"
-#include "frequency/sweep.h"
-
-/* The solution at a point, for one frequency. */
-typedef struct {
-    double complex motion[3]; /* u, by component */
-    double complex pressure, dilatation;
-} bw_sample;
-
-/* Any field but the curl. */
-static inline double complex bw_sample_field(const bw_sample *sample, bw_field field, int component,
-                                             double complex s) {
-    if (field == BW_PRESSURE)
-        return sample->pressure;
-    if (field == BW_DIVERGENCE)
-        return s * sample->dilatation;
-    return (field == BW_VELOCITY ? s : 1) * sample->motion[component];
-}
 
 typedef struct {
-    bw_index place;
-    bool loaded;
-    double complex load[BW_READINGS]; /* over `scale` */
-    bw_sample sample;
+    bw_index place, cell;
+    bw_index first_entry, end_of_entries;
+    bool loaded; /* in some shot */
 } bw_tap;
 
+/* A cell's values are those of scattering.h, in its kind's order and in the unit of their shot. */
 typedef struct {
-    bw_sweeper *sweeper;
-    bw_index count, entry_count;
-    bw_tap *taps;              /* by place */
-    bw_stencil_entry *entries; /* their `cell` is the number of a tap */
-    double
-        scale; /* the sweep's unit, chosen so that single precision neither over- nor underflows */
+    const bw_model *model;
+    const bw_kinds *kinds;
+    bw_index count;
+    bw_tap *taps; /* in order of place */
+    bw_stencil_entry *entries;
+    bw_response **response; /* by kind; kept for the loaded cells, and otherwise NULL */
+    /* Of the present frequency: */
+    const bw_tone *tone;
+    double complex *strength; /* of each source, in that unit */
+    double *unit; /* of each shot, chosen so that single precision neither over- nor underflows */
+    bw_index spare_kind;
+    bw_response spare;
 } bw_taps;
 
-/* Both are collective. The second follows bw_sweeper_tune. */
-bw_status bw_find_taps(bw_sweeper *sweeper, bw_taps *taps);
-void bw_load_sources(bw_taps *taps, double complex s);
+/* Both are collective. `place_of` gives the order in which the solver goes through the cells. */
+bw_status bw_find_taps(const bw_model *model, const bw_kinds *kinds, const bw_index *place_of,
+                       bw_taps *taps);
+bw_status bw_tune_taps(bw_taps *taps, const bw_tone *tone);
 
-/* Adds the sources' part to what the cells in these places have just sent. */
-void bw_inject(const bw_taps *taps, bw_span places, void *values);
+/* The first tap at or after a place, or the end of them. */
+const bw_tap *bw_tap_from(const bw_taps *taps, bw_index place);
 
-typedef void bw_cell_visitor(void *user, bw_index cell, const bw_sample *sample);
+/* Whether the shot loads the tap's cell; if so, what that makes it send. */
+bool bw_radiate(const bw_taps *taps, const bw_tap *tap, int shot,
+                double complex sent[BW_MAX_UNKNOWNS]);
 
-/* Collective. Sweeps the solution in `values` once more, which changes it, and gives every rank
- * the receivers' samples. Visits every owned cell too, unless `visit` is NULL. */
-void bw_sample_solution(bw_taps *taps, void *values, bw_sample *receivers, bw_cell_visitor *visit,
-                        void *user);
+/* Adds a cell to the tone's receivers and pictures, from what it receives. `tap` is NULL if it has
+ * none. A cell's shots are best read together. */
+void bw_read_cell(bw_taps *taps, bw_index cell, const bw_tap *tap, int shot,
+                  const double complex *incoming);
 
 #endif

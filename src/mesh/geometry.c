@@ -39,11 +39,8 @@ static multilinear map_of_face(const bw_mesh *mesh, bw_index cell, int face) {
     return map_through(mesh, mesh->whole.dimension - 1, bw_corners(mesh, cell), order);
 }
 
-/* The Jacobian's determinant and the offset from the origin, at the corner of the given number of
- * a cube shrunk to the given half width. */
-static double evaluate(const multilinear *map, int corner, double width, double offset[3]) {
-    const double x = corner & 1 ? width : -width, y = corner & 2 ? width : -width;
-    const double z = corner & 4 ? width : -width;
+/* The Jacobian's determinant, and the offset from the origin. */
+static double evaluate_at(const multilinear *map, double x, double y, double z, double offset[3]) {
     const double(*t)[3] = map->term;
     double jacobian[3][3];
     for (int i = 0; i < 3; i++) {
@@ -54,6 +51,17 @@ static double evaluate(const multilinear *map, int corner, double width, double 
     }
     bw_pad_identity(map->dimension, jacobian);
     return bw_determinant(jacobian);
+}
+
+/* At the corner of the given number of a cube shrunk to the given half width. */
+static double evaluate(const multilinear *map, int corner, double width, double offset[3]) {
+    return evaluate_at(map, corner & 1 ? width : -width, corner & 2 ? width : -width,
+                       corner & 4 ? width : -width, offset);
+}
+
+double bw_map_cube(const bw_mesh *mesh, bw_index cell, const double cube[3], double offset[3]) {
+    const multilinear map = map_of_cell(mesh, cell);
+    return evaluate_at(&map, cube[0], cube[1], cube[2], offset);
 }
 
 double bw_measure_cell(const bw_mesh *mesh, bw_index cell, double centroid[3]) {
@@ -107,6 +115,30 @@ bw_face_geometry bw_measure_face(const bw_mesh *mesh, bw_index cell, int face) {
     return measure(&map, face);
 }
 
+void bw_map_face(const bw_mesh *mesh, bw_index cell, int face, const double square[2],
+                 double offset[3], double area[3]) {
+    multilinear map = map_of_face(mesh, cell, face);
+    double start[3];
+    evaluate_at(&map, square[0], square[1], 0, offset);
+    bw_subtract(map.origin, bw_first_corner(mesh, cell), start);
+    bw_add_scaled(offset, 1, start);
+    bw_add_scaled(map.term[1], square[1], map.term[3]);
+    bw_add_scaled(map.term[2], square[0], map.term[3]);
+    const bw_face_geometry tangent = measure(&map, face);
+    for (int i = 0; i < 3; i++)
+        area[i] = ldexp(tangent.area[i], -map.dimension);
+}
+
+void bw_face_shift(const bw_mesh *mesh, bw_index cell, int face, double shift[3]) {
+    const bw_side side = bw_sides(mesh, cell)[face];
+    bw_subtract(bw_measure_face(mesh, cell, face).centroid,
+                bw_measure_face(mesh, side.neighbour, (int)side.neighbour_face).centroid, shift);
+    for (int i = 0; i < 3; i++) {
+        const double period = mesh->whole.max[i] - mesh->whole.min[i];
+        shift[i] = period > 0 ? period * round(shift[i] / period) : 0;
+    }
+}
+
 double bw_face_warp(const bw_mesh *mesh, bw_index cell, int face) {
     const multilinear map = map_of_face(mesh, cell, face);
     double normal[3];
@@ -138,6 +170,16 @@ void bw_map_point(const bw_mesh *mesh, bw_index cell, const double reference[3],
     map_offset(mesh, cell, reference, offset, jacobian ? jacobian : unwanted);
     for (int i = 0; i < 3 && point; i++)
         point[i] = mesh->vertex[bw_corners(mesh, cell)[0]][i] + offset[i];
+}
+
+void bw_lattice_offset(const bw_mesh *mesh, bw_index cell, const bw_lattice *lattice, int point,
+                       double offset[3]) {
+    double reference[3], jacobian[3][3];
+    bw_lattice_point(lattice, lattice->shape, point, reference);
+    if (bw_is_tensor_shape(lattice->shape))
+        bw_map_cube(mesh, cell, reference, offset);
+    else
+        map_offset(mesh, cell, reference, offset, jacobian);
 }
 
 /* Newton's method, kept near the cell, outside which the map may fold. */

@@ -2,6 +2,7 @@
 #ifndef BW_MESH_GEOMETRY_H
 #define BW_MESH_GEOMETRY_H
 
+#include "element/lattice.h"
 #include "mesh/mesh.h"
 
 typedef struct {
@@ -26,6 +27,24 @@ double bw_least_jacobian(const bw_mesh *mesh, bw_index cell);
 void bw_map_point(const bw_mesh *mesh, bw_index cell, const double reference[3], double point[3],
                   double jacobian[3][3]);
 void bw_unmap_point(const bw_mesh *mesh, bw_index cell, const double point[3], double reference[3]);
+
+/* Any cell as a cube [-1, 1]^dimension with some corners merged, and a face as one of a dimension
+ * less. Both give the point from the cell's first corner, which keeps the digits of UTM
+ * coordinates. The first returns the Jacobian; the second gives it times the outward normal. */
+double bw_map_cube(const bw_mesh *mesh, bw_index cell, const double cube[3], double offset[3]);
+void bw_map_face(const bw_mesh *mesh, bw_index cell, int face, const double square[2],
+                 double offset[3], double area[3]);
+
+static inline const double *bw_first_corner(const bw_mesh *mesh, bw_index cell) {
+    return mesh->vertex[bw_corners(mesh, cell)[0]];
+}
+
+/* The point of a snapshot's lattice, from the cell's first corner. */
+void bw_lattice_offset(const bw_mesh *mesh, bw_index cell, const bw_lattice *lattice, int point,
+                       double offset[3]);
+
+/* What takes a point of a face from the neighbour's side to this one: a period, or nothing. */
+void bw_face_shift(const bw_mesh *mesh, bw_index cell, int face, double shift[3]);
 
 void bw_cell_bounds(const bw_mesh *mesh, bw_index cell, double min[3], double max[3]);
 

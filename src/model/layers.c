@@ -180,7 +180,7 @@ static bw_status check_sites(const bw_model *model) {
 /* Solids in the nonconforming element get a loss in the layer, which is felt less if it starts
  * gently. */
 static bool has_checkerboard(const bw_model *model) {
-    return !model->input->solver.in_time && bw_motions_of(model).components > 1;
+    return !model->input->solver.degree && bw_motions_of(model).components > 1;
 }
 
 /* Where the echo comes from a layer's own imperfection it grows with the damping, so less is
@@ -197,8 +197,8 @@ static void shape_layer(const bw_model *model, int side, const survey *most, bw_
     const bw_solver_choice *solver = &model->input->solver;
     const double sideways =
         rule->sideways >= 0 ? rule->sideways : fmin(1, MARGIN * most->sideways[side]);
-    const bool uniform = most->ragged[side] > 0 && most->cut[side] == 0 && sideways == 0 &&
-                         solver->in_time && solver->degree > 2;
+    const bool uniform =
+        most->ragged[side] > 0 && most->cut[side] == 0 && sideways == 0 && solver->degree > 2;
     layer->cells = 1 / most->cell[side];
     layer->ragged = most->ragged[side] > 0 && !uniform;
     layer->profile =

@@ -6,10 +6,8 @@
 
 #include <string.h>
 
-/* In sizes of the nearest cell: how far outside a point is still moved onto the mesh, and how far
- * outside a cell it still counts as on that cell's face. */
+/* In sizes of the nearest cell: how far outside a point is still moved onto the mesh. */
 #define REACH 0.1
-#define ROUNDING 1e-7
 
 /* A cell's claim to a point. The least score wins, compared entry by entry, so the choice does not
  * depend on the partition: the nearest cell, then the lowest along z, y and x. */
@@ -63,7 +61,7 @@ static void stake_claim(void *user, bw_index cell, const bw_search_point *point)
     for (int i = 0; i < 3; i++)
         mine.score[HEIGHT + i] = centre[2 - i];
     mine.score[ID] = (double)mesh->cell[cell].id;
-    mine.score[DISTANCE] = distance > ROUNDING * size ? distance : 0;
+    mine.score[DISTANCE] = distance > BW_ON_A_FACE * size ? distance : 0;
     for (int f = 0; f < bw_shape_of(mesh, cell)->faces && mine.score[DISTANCE] > 0; f++) {
         const double beyond = bw_distance_beyond(mesh, cell, f, position, normal);
         if (beyond > REACH * bw_cell_thickness(mesh, cell, f))
@@ -71,8 +69,9 @@ static void stake_claim(void *user, bw_index cell, const bw_search_point *point)
         bw_add_scaled(position, -fmax(beyond, 0), normal);
     }
     for (int f = 0; f < bw_shape_of(mesh, cell)->faces; f++)
-        mine.on_fracture |= bw_slips(bw_joint_at(all->model, cell, f)) &&
-                            bw_distance_beyond(mesh, cell, f, position, normal) > -ROUNDING * size;
+        mine.on_fracture |=
+            bw_slips(bw_joint_at(all->model, cell, f)) &&
+            bw_distance_beyond(mesh, cell, f, position, normal) > -BW_ON_A_FACE * size;
     keep_better(&all->claims[point->number], &mine);
 }
 
@@ -153,4 +152,13 @@ bw_status bw_locate_sites(bw_model *model) {
     bw_free(context, points);
     bw_free(context, all.claims);
     return BW_OK;
+}
+
+double bw_distance_between(const bw_model *model, const double a[3], const double b[3]) {
+    double apart[3];
+    bw_subtract(a, b, apart);
+    for (int i = 0; i < 3; i++)
+        if (model->input->periodic[i])
+            apart[i] = remainder(apart[i], model->mesh.whole.max[i] - model->mesh.whole.min[i]);
+    return bw_length(apart);
 }

@@ -89,18 +89,36 @@ static double dominant_frequency(const bw_model *model) {
     return frequency > 0 ? frequency : 1;
 }
 
-bw_status bw_model_build(const bw_team *team, bw_case *input, bw_model *model) {
-    *model = (bw_model){.team = team, .input = input};
+/* The fewest cells in a dominant wavelength of any wave that travels. */
+static double resolution_of(const bw_model *model) {
+    const bw_case *input = model->input;
+    double fewest = INFINITY;
+    for (int m = 0; m < input->material_count && input->source_count + input->initial_count; m++) {
+        bw_wave waves[BW_WAVE_KINDS] = {{0}};
+        if (model->material_cells[m] > 0)
+            bw_plane_waves(&input->materials[m].material, input->motion, model->frequency, waves);
+        for (const bw_wave *wave = waves; wave < waves + BW_WAVE_KINDS; wave++)
+            if (wave->exists && fabs(wave->q) >= BW_LEAST_Q_OF_A_WAVE)
+                fewest = fmin(fewest, wave->speed / model->frequency / model->largest_cell_size[m]);
+    }
+    return fewest;
+}
+
+bw_status bw_model_build(const bw_division *division, bw_case *input, bw_model *model) {
+    const bw_team *team = &division->group;
+    *model = (bw_model){.division = division, .team = team, .input = input};
     BW_TRY(bw_agree(team, team->rank ? BW_OK : load_whole_mesh(team, input, &model->mesh)));
     BW_TRY(bw_distribute(team, &model->mesh));
     bw_broadcast(team, input->periodic, sizeof input->periodic);
     BW_TRY(bw_case_fit_mesh(team->context, &model->mesh.whole, input));
     BW_TRY(bw_assign_materials(model));
     BW_TRY(bw_sample_grids(model, input->materials));
+    model->frequency = dominant_frequency(model);
+    const bw_prospect prospect = {resolution_of(model), division->share, division->everyone.size};
+    BW_TRY(bw_read_solver(team->context, &model->mesh.whole, prospect, input));
     BW_TRY(bw_assign_boundaries(model));
     BW_TRY(bw_assign_fractures(model));
     BW_TRY(bw_locate_sites(model));
-    model->frequency = dominant_frequency(model);
     BW_TRY(bw_design_layers(model));
     warn_of_broken_sines(model);
     return check_excitation(model);

@@ -4,7 +4,11 @@
 
 #include "base/catalogue.h"
 #include "case/case.h"
+#include "parallel/division.h"
 #include "physics/stretch.h"
+
+/* In sizes of a cell: how far from its face a point still counts as on it. */
+#define BW_ON_A_FACE 1e-7
 
 /* A source or receiver, placed. The same on every rank. */
 typedef struct {
@@ -24,7 +28,8 @@ typedef struct {
 } bw_layer;
 
 typedef struct {
-    const bw_team *team;
+    const bw_division *division;
+    const bw_team *team; /* the division's group */
     const bw_case *input;
     bw_mesh mesh;
     uint16_t *material; /* of each cell, ghosts too */
@@ -44,8 +49,9 @@ typedef struct {
     double *fracture_faces;    /* how many faces each fracture has, on all ranks */
 } bw_model;
 
-/* Collective. Reads or generates the mesh, and completes the case with its dimension. */
-bw_status bw_model_build(const bw_team *team, bw_case *input, bw_model *model);
+/* Collective over the group. Reads or generates the mesh, and completes the case with its dimension
+ * and its solver. */
+bw_status bw_model_build(const bw_division *division, bw_case *input, bw_model *model);
 
 static inline bw_material_kind bw_kind_of(const bw_model *model, bw_index cell) {
     return model->input->materials[model->material[cell]].recipe.kind;
@@ -56,6 +62,10 @@ static inline bw_index bw_variant_count(const bw_model *model) {
 }
 
 bw_material bw_variant_material(const bw_model *model, bw_index variant);
+
+/* An entry of `media`, which has each material at one frequency, or else one made in `room`. */
+const bw_medium *bw_variant_medium(const bw_model *model, const bw_medium *media, bw_index variant,
+                                   bw_medium *room);
 
 /* The values that a cell has from its material's grids; NULL if there are none. */
 const double *bw_gridded_values(const bw_model *model, bw_index cell);
@@ -78,6 +88,9 @@ bool bw_has_layers(const bw_model *model);
 bw_stretch bw_stretch_of(const bw_model *model, bw_index cell);
 bw_stretch bw_stretch_across(const bw_model *model, bw_index cell);
 bw_stretch bw_stretch_of_face(const bw_model *model, bw_index cell, int face, bool sideways);
+
+/* The shortest, which may cross periodic sides. */
+double bw_distance_between(const bw_model *model, const double a[3], const double b[3]);
 
 /* Whether an initial state is put in cells of this material. */
 static inline bool bw_initial_applies(const bw_model *model, const bw_case_initial *entry,

@@ -189,3 +189,12 @@ bw_material bw_variant_material(const bw_model *model, bw_index variant) {
     const bw_recipe recipe = bw_recipe_with(&input->materials[(int)entry[0]], entry + 1);
     return bw_make_material(&recipe, input->motion.dimension);
 }
+
+const bw_medium *bw_variant_medium(const bw_model *model, const bw_medium *media, bw_index variant,
+                                   bw_medium *room) {
+    if (variant < model->input->material_count)
+        return &media[variant];
+    const bw_material material = bw_variant_material(model, variant);
+    *room = bw_medium_at(&material, model->input->motion, media->s);
+    return room;
+}

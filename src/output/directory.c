@@ -7,8 +7,9 @@
 #include <unistd.h>
 
 const char *bw_result_name(bw_result_file file) {
-    static const char *const names[] = {"case.yaml",  "traces.h5",     "fields.h5",  "fields.xdmf",
-                                        "traces.png", "snapshots.png", "energy.png", "run.json"};
+    static const char *const names[] = {
+        "case.yaml",     "traces.h5",  "fields.h5",   "fields.xdmf",   "spectra.xdmf", "traces.png",
+        "snapshots.png", "energy.png", "spectra.png", "harmonics.png", "run.json"};
     return names[file];
 }
 

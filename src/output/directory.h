@@ -12,9 +12,12 @@ typedef enum {
     BW_TRACES_FILE,
     BW_FIELDS_FILE,
     BW_XDMF_FILE,
+    BW_SPECTRA_FILE,
     BW_TRACES_FIGURE, /* drawn later, and removed with the results that they show */
     BW_SNAPSHOTS_FIGURE,
     BW_ENERGY_FIGURE,
+    BW_SPECTRA_FIGURE,
+    BW_HARMONICS_FIGURE,
     BW_RUN_FILE,
     BW_RESULT_FILES
 } bw_result_file;

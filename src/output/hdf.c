@@ -24,6 +24,13 @@ static hid_t text_type(size_t size) {
     return type;
 }
 
+hid_t bw_hdf_complex_type(void) {
+    const hid_t type = H5Tcreate(H5T_COMPOUND, 2 * sizeof(double));
+    H5Tinsert(type, "r", 0, H5T_NATIVE_DOUBLE);
+    H5Tinsert(type, "i", sizeof(double), H5T_NATIVE_DOUBLE);
+    return type;
+}
+
 static void write_attribute(bw_hdf *hdf, hid_t owner, const char *name, hid_t type,
                             const void *value) {
     const hid_t space = H5Screate(H5S_SCALAR);

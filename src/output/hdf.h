@@ -40,6 +40,9 @@ void bw_hdf_write(bw_hdf *hdf, const bw_hdf_array *array);
 void bw_hdf_write_numbers(bw_hdf *hdf, const char *name, const char *units, const double *values,
                           size_t count);
 
+/* The pair {r, i}, which h5py reads as a complex number. The caller closes it. */
+hid_t bw_hdf_complex_type(void);
+
 /* Variable-length text cannot be written in parallel, so these are padded to the longest. */
 bw_status bw_hdf_write_names(bw_hdf *hdf, const char *name, const char *const *names, size_t count);
 

@@ -1,14 +1,39 @@
 #include "output/snapshots.h"
 
 #include "base/memory.h"
+#include "base/vector3.h"
 #include "mesh/geometry.h"
 
 #include <math.h>
 
-bw_phrase bw_snapshot_dataset(int snapshot, bw_field field) {
+bw_phrase bw_picture_dataset(const bw_case *input, int shot, int picture, bw_field field) {
+    const int part = picture - input->record.snapshot_count;
     bw_phrase name = {""};
-    bw_append(&name, "snapshots/%04d/%s", snapshot, bw_field_name(field));
+    if (input->shot_count > 1)
+        bw_append(&name, "shots/%04d/", shot);
+    if (part < 0)
+        bw_append(&name, "snapshots/%04d/%s", picture, bw_field_name(field));
+    else
+        bw_append(&name, "spectra/%04d/%s/%s", part / 2, bw_field_name(field),
+                  part % 2 ? "imaginary" : "real");
     return name;
+}
+
+static int *precision_of(const bw_snapshots *snapshots, int shot, int picture) {
+    const size_t pictures = (size_t)bw_picture_count(&snapshots->model->input->record);
+    return snapshots->precision[(size_t)shot * pictures + (size_t)picture];
+}
+
+int bw_picture_precision(const bw_snapshots *snapshots, int shot, int picture, bw_field field) {
+    return precision_of(snapshots, shot, picture)[field];
+}
+
+int bw_snapshots_written(const bw_snapshots *snapshots) {
+    int written = 0;
+    for (int k = 0; k < snapshots->model->input->record.snapshot_count * BW_FIELDS; k++)
+        written =
+            precision_of(snapshots, 0, k / BW_FIELDS)[k % BW_FIELDS] ? k / BW_FIELDS + 1 : written;
+    return written;
 }
 
 /* A dataset in which each item of the slab has the same number of rows. */
@@ -47,13 +72,13 @@ static bw_status write_points(bw_snapshots *snapshots) {
                             &vertices));
         return write_rows(&snapshots->hdf, &vertices, set, mesh->vertex);
     }
-    double(*points)[3], reference[3];
+    double(*points)[3];
     BW_NEW(team->context, points, (size_t)mesh->cell_count * (size_t)lattice->points);
     for (bw_index c = 0; c < mesh->cell_count; c++)
         for (int q = 0; q < lattice->points; q++) {
-            bw_lattice_point(lattice, mesh->cell[c].shape, q, reference);
-            bw_map_point(mesh, c, reference,
-                         points[(size_t)c * (size_t)lattice->points + (size_t)q], NULL);
+            double *point = points[(size_t)c * (size_t)lattice->points + (size_t)q];
+            bw_lattice_offset(mesh, c, lattice, q, point);
+            bw_add_scaled(point, 1, bw_first_corner(mesh, c));
         }
     return write_rows(&snapshots->hdf, &snapshots->cells, set, points);
 }
@@ -126,11 +151,12 @@ static bw_status write_mesh(bw_snapshots *snapshots) {
     return BW_OK;
 }
 
-/* Among quadrilaterals, triangles are drawn as those. */
-static void choose_lattice(const bw_mesh_summary *whole, int subdivisions, bw_lattice *lattice) {
-    bw_shape shape = BW_HEXAHEDRON;
-    while (!whole->cells_of_shape[shape])
-        shape--;
+/* Unless all cells are simplices, all are drawn as cubes with some corners merged. */
+void bw_choose_lattice(const bw_mesh_summary *whole, int subdivisions, bw_lattice *lattice) {
+    static const bw_shape cubes[] = {BW_SEGMENT, BW_QUADRILATERAL, BW_HEXAHEDRON};
+    const bw_shape simplex = whole->dimension == 3 ? BW_TETRAHEDRON : BW_TRIANGLE;
+    const bw_shape shape =
+        whole->cells_of_shape[simplex] == whole->cells ? simplex : cubes[whole->dimension - 1];
     *lattice = (bw_lattice){.shape = shape, .points = 1, .pieces = 1};
     if (subdivisions)
         bw_make_lattice(shape, subdivisions, lattice);
@@ -139,10 +165,10 @@ static void choose_lattice(const bw_mesh_summary *whole, int subdivisions, bw_la
 /* The largest dataset, held three times over while it is put in order. */
 double bw_snapshot_work_bytes(const bw_model *model, int subdivisions) {
     bw_lattice lattice;
-    choose_lattice(&model->mesh.whole, subdivisions, &lattice);
+    bw_choose_lattice(&model->mesh.whole, subdivisions, &lattice);
     const double numbers =
         fmax(3 * lattice.points, lattice.pieces * bw_shapes[lattice.shape].corners);
-    return model->input->record.snapshot_count
+    return bw_picture_count(&model->input->record)
                ? 3 * numbers * sizeof(double) * model->mesh.cell_count
                : 0;
 }
@@ -152,10 +178,11 @@ bw_status bw_snapshots_open(const bw_directory *directory, const bw_model *model
     const bw_mesh *mesh = &model->mesh;
     const bw_record *record = &model->input->record;
     *snapshots = (bw_snapshots){.model = model};
-    choose_lattice(&mesh->whole, subdivisions, &snapshots->lattice);
+    bw_choose_lattice(&mesh->whole, subdivisions, &snapshots->lattice);
     bw_global *ids;
     BW_TRY(bw_list_properties(model, &snapshots->properties, &snapshots->property_count));
-    BW_NEW(model->team->context, snapshots->precision, record->snapshot_count);
+    BW_NEW(model->team->context, snapshots->precision,
+           (size_t)model->input->shot_count * (size_t)bw_picture_count(record));
     BW_NEW(model->team->context, ids, mesh->cell_count);
     for (bw_index c = 0; c < mesh->cell_count; c++)
         ids[c] = mesh->cell[c].id;
@@ -169,15 +196,15 @@ bw_status bw_snapshots_open(const bw_directory *directory, const bw_model *model
     const double number =
         model->input->solver.precision == BW_SINGLE ? sizeof(float) : sizeof(double);
     double bytes = 0;
-    for (bw_field field = 0; field < BW_FIELDS; field++)
-        if (record->pictured[field])
-            bytes += number * bw_snapshot_components(field) * snapshots->lattice.points *
+    for (int k = 0; k < bw_picture_count(record) * BW_FIELDS; k++)
+        if (bw_picture_shows(record, k / BW_FIELDS, k % BW_FIELDS))
+            bytes += number * bw_snapshot_components(k % BW_FIELDS) * snapshots->lattice.points *
                          (double)mesh->whole.cells +
                      BW_DATASET_OVERHEAD;
-    return bw_hdf_reserve(&snapshots->hdf, bytes * record->snapshot_count);
+    return bw_hdf_reserve(&snapshots->hdf, bytes * model->input->shot_count);
 }
 
-bw_status bw_snapshots_write(bw_snapshots *snapshots, int snapshot, bw_field field,
+bw_status bw_snapshots_write(bw_snapshots *snapshots, int shot, int picture, bw_field field,
                              const double *values) {
     const bw_model *model = snapshots->model;
     const size_t count = (size_t)snapshots->cells.count * (size_t)snapshots->lattice.points *
@@ -192,10 +219,12 @@ bw_status bw_snapshots_write(bw_snapshots *snapshots, int snapshot, bw_field fie
     BW_NEW(model->team->context, narrowed, narrow ? count : 0);
     for (size_t k = 0; k < count && narrow; k++)
         narrowed[k] = (float)values[k];
-    snapshots->precision[snapshot][field] = narrow ? sizeof(float) : sizeof(double);
-    snapshots->written = snapshot < snapshots->written ? snapshots->written : snapshot + 1;
-    const bw_phrase name = bw_snapshot_dataset(snapshot, field);
-    const dataset set = {name.text, bw_field_units(field),
+    precision_of(snapshots, shot, picture)[field] = narrow ? sizeof(float) : sizeof(double);
+    const bw_phrase name = bw_picture_dataset(model->input, shot, picture, field),
+                    units = bw_spectrum_units(model->input, field);
+    const dataset set = {name.text,
+                         picture < model->input->record.snapshot_count ? bw_field_units(field)
+                                                                       : units.text,
                          narrow ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE, snapshots->lattice.points,
                          bw_snapshot_components(field)};
     BW_TRY(write_rows(&snapshots->hdf, &snapshots->cells, set,
@@ -205,12 +234,18 @@ bw_status bw_snapshots_write(bw_snapshots *snapshots, int snapshot, bw_field fie
 }
 
 bw_status bw_snapshots_close(bw_snapshots *snapshots) {
-    bw_hdf_write_numbers(&snapshots->hdf, "time", "s",
-                         snapshots->model->input->record.snapshot_times,
-                         (size_t)snapshots->written);
+    const bw_record *record = &snapshots->model->input->record;
+    const bw_directory *directory = snapshots->hdf.directory;
+    const bool spectra = bw_picture_count(record) > record->snapshot_count;
+    const int written = bw_snapshots_written(snapshots);
+    bw_hdf_write_numbers(&snapshots->hdf, "time", "s", record->snapshot_times, (size_t)written);
+    if (spectra)
+        bw_hdf_write_numbers(&snapshots->hdf, "frequency", "Hz", record->spectrum_frequencies,
+                             (size_t)record->spectrum_count);
     bw_hdf_close(&snapshots->hdf);
     BW_TRY(bw_hdf_status(&snapshots->hdf));
-    if (!snapshots->written) /* VTK crashes on an empty collection */
-        return BW_OK;
-    return bw_write_text(snapshots->hdf.directory, BW_XDMF_FILE, bw_write_xdmf, snapshots);
+    if (written) /* VTK crashes on an empty collection */
+        BW_TRY(bw_write_text(directory, BW_XDMF_FILE, bw_write_snapshot_xdmf, snapshots));
+    return spectra ? bw_write_text(directory, BW_SPECTRA_FILE, bw_write_spectrum_xdmf, snapshots)
+                   : BW_OK;
 }

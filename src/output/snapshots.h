@@ -1,4 +1,4 @@
-/* fields.h5, written by all ranks together, and the fields.xdmf that describes it. */
+/* fields.h5, written by all ranks together, and the XDMF files that describe it. */
 #ifndef BW_OUTPUT_SNAPSHOTS_H
 #define BW_OUTPUT_SNAPSHOTS_H
 
@@ -18,8 +18,7 @@ typedef struct {
     bw_lattice lattice;
     int property_count;
     bw_property *properties;
-    int written;                 /* snapshots */
-    int (*precision)[BW_FIELDS]; /* bytes per stored number, by snapshot */
+    int (*precision)[BW_FIELDS]; /* bytes per stored number, by shot and picture; 0 if unwritten */
 } bw_snapshots;
 
 /* Vectors have all three axes, whatever the mesh, as ParaView expects. */
@@ -30,14 +29,21 @@ static inline int bw_snapshot_components(bw_field field) {
 /* All collective. Opening writes the mesh. `values` is [owned cell][point][component]. */
 bw_status bw_snapshots_open(const bw_directory *directory, const bw_model *model, int subdivisions,
                             bw_snapshots *snapshots);
-bw_status bw_snapshots_write(bw_snapshots *snapshots, int snapshot, bw_field field,
+bw_status bw_snapshots_write(bw_snapshots *snapshots, int shot, int picture, bw_field field,
                              const double *values);
 bw_status bw_snapshots_close(bw_snapshots *snapshots);
 
 /* What writing takes on this rank, beside the solver's own memory. */
 double bw_snapshot_work_bytes(const bw_model *model, int subdivisions);
 
-bw_phrase bw_snapshot_dataset(int snapshot, bw_field field);
-bool bw_write_xdmf(const void *snapshots, FILE *stream);
+/* The lattice that snapshots will have. */
+void bw_choose_lattice(const bw_mesh_summary *whole, int subdivisions, bw_lattice *lattice);
+
+/* For the XDMF files. The last is for the first shot, which has the most. */
+bw_phrase bw_picture_dataset(const bw_case *input, int shot, int picture, bw_field field);
+int bw_picture_precision(const bw_snapshots *snapshots, int shot, int picture, bw_field field);
+int bw_snapshots_written(const bw_snapshots *snapshots);
+
+bw_text_writer bw_write_snapshot_xdmf, bw_write_spectrum_xdmf;
 
 #endif

@@ -7,26 +7,35 @@ int bw_trace_components(const bw_case *input, bw_field field) {
     return field == BW_PRESSURE ? 1 : bw_components(input->motion);
 }
 
-static size_t values_in(const bw_case *input, bw_field field) {
+size_t bw_signal_count(const bw_case *input, bw_field field) {
     return (size_t)input->record.traced[field] * (size_t)input->receiver_count *
-           (size_t)bw_trace_components(input, field) * (size_t)input->record.samples;
+           (size_t)bw_trace_components(input, field);
 }
 
 size_t bw_trace_bytes(const bw_case *input) {
-    size_t count = 0;
+    size_t signals = 0;
     for (bw_field field = 0; field < BW_FIELDS; field++)
-        count += values_in(input, field);
-    return count * sizeof(double);
+        signals += bw_signal_count(input, field) * (size_t)input->shot_count;
+    return signals * ((size_t)input->record.samples * sizeof(double) +
+                      (size_t)input->record.spectrum_count * sizeof(double complex));
 }
 
 bw_status bw_traces_allocate(const bw_model *model, bw_traces *traces) {
-    const bw_record *record = &model->input->record;
-    *traces = (bw_traces){.samples = record->samples};
-    BW_NEW(model->team->context, traces->energy_time, record->energy * (record->samples + 1));
-    BW_NEW(model->team->context, traces->energy, record->energy * (record->samples + 1));
-    for (bw_field field = 0; field < BW_FIELDS && model->team->rank == 0; field++)
-        if (model->input->record.traced[field])
-            BW_NEW(model->team->context, traces->values[field], values_in(model->input, field));
+    const bw_case *input = model->input;
+    const bw_record *record = &input->record;
+    bw_context *context = model->team->context;
+    const size_t shots = (size_t)input->shot_count;
+    const size_t readings = record->energy ? (size_t)record->samples + 1 : 0;
+    *traces = (bw_traces){.shots = input->shot_count, .samples = record->samples};
+    BW_NEW(context, traces->energy_time, readings);
+    BW_NEW(context, traces->energy, shots * readings);
+    for (bw_field field = 0; field < BW_FIELDS && model->team->rank == 0; field++) {
+        const size_t signals = shots * bw_signal_count(input, field);
+        if (record->traced[field] && record->samples)
+            BW_NEW(context, traces->values[field], signals * (size_t)record->samples);
+        if (record->traced[field] && record->spectrum_count)
+            BW_NEW(context, traces->spectra[field], signals * (size_t)record->spectrum_count);
+    }
     return BW_OK;
 }
 
@@ -36,6 +45,62 @@ static void write_positions(bw_hdf *hdf, const char *name, const bw_location *lo
         scratch[k] = locations[k / dimension].position[k % dimension];
     bw_hdf_write(hdf, &(bw_hdf_array){
                           name, "m", H5T_NATIVE_DOUBLE, 2, {count, dimension}, 0, count, scratch});
+}
+
+static bw_status write_shots(bw_hdf *hdf, const bw_model *model) {
+    const hsize_t count = (hsize_t)model->input->source_count;
+    int *shots;
+    BW_NEW(model->team->context, shots, count);
+    for (hsize_t k = 0; k < count; k++)
+        shots[k] = model->input->sources[k].shot;
+    bw_hdf_write(
+        hdf, &(bw_hdf_array){"sources/shot", NULL, H5T_NATIVE_INT, 1, {count}, 0, count, shots});
+    return BW_OK;
+}
+
+static void write_energy(bw_hdf *hdf, const bw_case *input, const bw_traces *traces) {
+    static const char *const units[] = {"J/m2", "J/m", "J"};
+    const hsize_t readings = (hsize_t)traces->energy_count, shots = (hsize_t)traces->shots;
+    const char *unit = units[input->motion.dimension - 1];
+    bw_hdf_write_numbers(hdf, "energy/time", "s", traces->energy_time, readings);
+    if (input->shot_count == 1)
+        bw_hdf_write_numbers(hdf, "energy/total", unit, traces->energy, readings);
+    else
+        bw_hdf_write(hdf, &(bw_hdf_array){"energy/total",
+                                          unit,
+                                          H5T_NATIVE_DOUBLE,
+                                          2,
+                                          {shots, readings},
+                                          0,
+                                          shots,
+                                          traces->energy});
+}
+
+static void write_signals(bw_hdf *hdf, const bw_case *input, const bw_traces *traces,
+                          bw_field field) {
+    bw_hdf_array array = {.name = bw_field_name(field),
+                          .units = bw_field_units(field),
+                          .type = H5T_NATIVE_DOUBLE,
+                          .axes = 4,
+                          .shape = {(hsize_t)traces->shots, (hsize_t)input->receiver_count,
+                                    (hsize_t)bw_trace_components(input, field),
+                                    (hsize_t)traces->samples},
+                          .rows = (hsize_t)traces->shots,
+                          .values = traces->values[field]};
+    if (array.values)
+        bw_hdf_write(hdf, &array);
+    if (!traces->spectra[field])
+        return;
+    const bw_phrase units = bw_spectrum_units(input, field);
+    bw_phrase name = {""};
+    bw_append(&name, "spectra/%s", array.name);
+    array.name = name.text;
+    array.units = units.text;
+    array.type = bw_hdf_complex_type();
+    array.shape[3] = (hsize_t)input->record.spectrum_count;
+    array.values = traces->spectra[field];
+    bw_hdf_write(hdf, &array);
+    H5Tclose(array.type);
 }
 
 static bw_status write_contents(bw_hdf *hdf, const bw_model *model, const bw_traces *traces) {
@@ -49,13 +114,11 @@ static bw_status write_contents(bw_hdf *hdf, const bw_model *model, const bw_tra
     for (hsize_t n = 0; n < samples; n++)
         scratch[n] = (double)n * input->record.interval;
     bw_hdf_write_numbers(hdf, "time", "s", scratch, samples);
-    if (input->record.energy) {
-        static const char *const units[] = {"J/m2", "J/m", "J"};
-        bw_hdf_write_numbers(hdf, "energy/time", "s", traces->energy_time,
-                             (size_t)traces->energy_count);
-        bw_hdf_write_numbers(hdf, "energy/total", units[dimension - 1], traces->energy,
-                             (size_t)traces->energy_count);
-    }
+    if (input->record.energy)
+        write_energy(hdf, input, traces);
+    if (input->record.spectrum_count)
+        bw_hdf_write_numbers(hdf, "spectra/frequency", "Hz", input->record.spectrum_frequencies,
+                             (size_t)input->record.spectrum_count);
     write_positions(hdf, "sources/position", model->location, (hsize_t)input->source_count,
                     dimension, scratch);
     write_positions(hdf, "receivers/position", model->location + input->source_count, receivers,
@@ -64,17 +127,8 @@ static bw_status write_contents(bw_hdf *hdf, const bw_model *model, const bw_tra
         names[r] = input->receivers[r].name;
     BW_TRY(bw_hdf_write_names(hdf, "receivers/name", names, receivers));
     for (bw_field field = 0; field < BW_FIELDS; field++)
-        if (traces->values[field])
-            bw_hdf_write(
-                hdf, &(bw_hdf_array){.name = bw_field_name(field),
-                                     .units = bw_field_units(field),
-                                     .type = H5T_NATIVE_DOUBLE,
-                                     .axes = 4,
-                                     .shape = {1, receivers,
-                                               (hsize_t)bw_trace_components(input, field), samples},
-                                     .rows = 1,
-                                     .values = traces->values[field]});
-    return BW_OK;
+        write_signals(hdf, input, traces, field);
+    return write_shots(hdf, model);
 }
 
 static bw_status write_file(const bw_directory *directory, const bw_model *model,

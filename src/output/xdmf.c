@@ -20,7 +20,27 @@ static void put_attribute(FILE *stream, const char *name, bool at_points, const 
     fputs("</Attribute>\n", stream);
 }
 
-static void put_grid(FILE *stream, const bw_snapshots *snapshots, int snapshot) {
+static void put_picture(FILE *stream, const bw_snapshots *snapshots, int picture,
+                        const char *part) {
+    const bw_case *input = snapshots->model->input;
+    for (int shot = 0; shot < input->shot_count; shot++)
+        for (bw_field field = 0; field < BW_FIELDS; field++) {
+            const int precision = bw_picture_precision(snapshots, shot, picture, field);
+            bw_phrase name = {""};
+            bw_append(&name, "%s%s", bw_field_name(field), part);
+            if (input->shot_count > 1)
+                bw_append(&name, "_shot%d", shot);
+            if (precision)
+                put_attribute(stream, name.text, snapshots->lattice.subdivisions > 0,
+                              bw_picture_dataset(input, shot, picture, field).text, "Float",
+                              precision,
+                              snapshots->model->mesh.whole.cells * snapshots->lattice.points,
+                              bw_snapshot_components(field));
+        }
+}
+
+/* A spectrum's frequency stands for the time. */
+static void put_grid(FILE *stream, const bw_snapshots *snapshots, bool spectrum, int number) {
     static const char *const topologies[BW_SHAPES] = {"Polyline", "Triangle", "Quadrilateral",
                                                       "Tetrahedron", "Hexahedron"};
     const bw_record *record = &snapshots->model->input->record;
@@ -29,12 +49,15 @@ static void put_grid(FILE *stream, const bw_snapshots *snapshots, int snapshot) 
     const int corners = bw_shapes[lattice->shape].corners;
     const bw_global pieces = whole->cells * lattice->pieces,
                     values = whole->cells * lattice->points;
-    fprintf(stream,
-            "   <Grid Name=\"snapshot %d\" GridType=\"Uniform\">\n    <Time Value=\"%s\"/>\n"
-            "    <Topology TopologyType=\"%s\" NumberOfElements=\"%" PRId64
-            "\" NodesPerElement=\"%d\">",
-            snapshot, bw_phrase_number(record->snapshot_times[snapshot]).text,
-            topologies[lattice->shape], pieces, corners);
+    fprintf(
+        stream,
+        "   <Grid Name=\"%s %d\" GridType=\"Uniform\">\n    <Time Value=\"%s\"/>\n"
+        "    <Topology TopologyType=\"%s\" NumberOfElements=\"%" PRId64
+        "\" NodesPerElement=\"%d\">",
+        spectrum ? "frequency" : "snapshot", number,
+        bw_phrase_number((spectrum ? record->spectrum_frequencies : record->snapshot_times)[number])
+            .text,
+        topologies[lattice->shape], pieces, corners);
     put_data(stream, "mesh/cells", "Int", 8, pieces, corners);
     fputs("</Topology>\n    <Geometry GeometryType=\"XYZ\">", stream);
     put_data(stream, "mesh/points", "Float", 8, lattice->subdivisions ? values : whole->vertices,
@@ -45,21 +68,30 @@ static void put_grid(FILE *stream, const bw_snapshots *snapshots, int snapshot) 
     for (int k = 0; k < snapshots->property_count; k++)
         put_attribute(stream, snapshots->properties[k].name.text, false,
                       snapshots->properties[k].dataset.text, "Float", 8, pieces, 1);
-    for (bw_field field = 0; field < BW_FIELDS; field++)
-        if (record->pictured[field])
-            put_attribute(stream, bw_field_name(field), lattice->subdivisions > 0,
-                          bw_snapshot_dataset(snapshot, field).text, "Float",
-                          snapshots->precision[snapshot][field], values,
-                          bw_snapshot_components(field));
+    if (spectrum) {
+        put_picture(stream, snapshots, record->snapshot_count + 2 * number, "_real");
+        put_picture(stream, snapshots, record->snapshot_count + 2 * number + 1, "_imaginary");
+    } else {
+        put_picture(stream, snapshots, number, "");
+    }
     fputs("   </Grid>\n", stream);
 }
 
-bool bw_write_xdmf(const void *snapshots, FILE *stream) {
-    const bw_snapshots *written = snapshots;
-    fputs("<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n <Domain>\n"
-          "  <Grid Name=\"snapshots\" GridType=\"Collection\" CollectionType=\"Temporal\">\n",
-          stream);
-    for (int snapshot = 0; snapshot < written->written; snapshot++)
-        put_grid(stream, written, snapshot);
+static bool put_collection(FILE *stream, const bw_snapshots *snapshots, bool spectra, int count) {
+    fprintf(stream,
+            "<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n <Domain>\n"
+            "  <Grid Name=\"%s\" GridType=\"Collection\" CollectionType=\"Temporal\">\n",
+            spectra ? "spectra" : "snapshots");
+    for (int number = 0; number < count; number++)
+        put_grid(stream, snapshots, spectra, number);
     return fputs("  </Grid>\n </Domain>\n</Xdmf>\n", stream) >= 0;
+}
+
+bool bw_write_snapshot_xdmf(const void *snapshots, FILE *stream) {
+    return put_collection(stream, snapshots, false, bw_snapshots_written(snapshots));
+}
+
+bool bw_write_spectrum_xdmf(const void *snapshots, FILE *stream) {
+    const bw_snapshots *written = snapshots;
+    return put_collection(stream, written, true, written->model->input->record.spectrum_count);
 }

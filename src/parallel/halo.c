@@ -61,6 +61,11 @@ bw_status bw_halo_ready(bw_halo *halo) {
     return BW_OK;
 }
 
+bw_status bw_halo_twin(const bw_halo *halo, bw_halo *twin) {
+    *twin = *halo;
+    return bw_halo_ready(twin);
+}
+
 bw_status bw_halo_of_cells(const bw_team *team, const bw_mesh *mesh, size_t record_size,
                            bw_halo *halo) {
     *halo = (bw_halo){.team = team, .record_size = record_size};

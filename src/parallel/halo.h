@@ -36,6 +36,9 @@ typedef struct {
 bw_status bw_halo_add(bw_halo *halo, bw_halo_list *list, int rank, bw_index place);
 bw_status bw_halo_ready(bw_halo *halo);
 
+/* A second ready halo with the same lists, so that both can be in flight. */
+bw_status bw_halo_twin(const bw_halo *halo, bw_halo *twin);
+
 /* A ready halo that copies each owned cell's record to its ghosts. Not collective. */
 bw_status bw_halo_of_cells(const bw_team *team, const bw_mesh *mesh, size_t record_size,
                            bw_halo *halo);

@@ -28,6 +28,13 @@ bw_status bw_agree(const bw_team *team, bw_status mine) {
     return context->status;
 }
 
+bw_status bw_agree_beyond(const bw_team *part, const bw_team *whole, bw_status mine) {
+    if (part->size == whole->size || (mine != BW_OK && !bw_failure_is_shared(part)))
+        return mine;
+    whole->context->shared = false;
+    return bw_agree(whole, mine);
+}
+
 static int piece(size_t left) {
     return left < PIECE ? (int)left : PIECE;
 }
@@ -54,6 +61,25 @@ double bw_sum_of(const bw_team *team, double value) {
 double bw_max_of(const bw_team *team, double value) {
     bw_max(team, &value, 1);
     return value;
+}
+
+bw_global bw_count_before(const bw_team *team, bw_global count) {
+    bw_global through;
+    MPI_Scan(&count, &through, 1, MPI_INT64_T, MPI_SUM, team->communicator);
+    return through - count;
+}
+
+void bw_gather(const bw_team *team, const void *bytes, size_t size, void *gathered) {
+    if (team->rank == 0)
+        memcpy(gathered, bytes, size);
+    for (int sender = 1; sender < team->size; sender++)
+        for (size_t at = 0; at < size; at += PIECE)
+            if (team->rank == sender)
+                MPI_Send((const char *)bytes + at, piece(size - at), MPI_BYTE, 0, 0,
+                         team->communicator);
+            else if (team->rank == 0)
+                MPI_Recv((char *)gathered + (size_t)sender * size + at, piece(size - at), MPI_BYTE,
+                         sender, 0, team->communicator, MPI_STATUS_IGNORE);
 }
 
 void bw_broadcast(const bw_team *team, void *bytes, size_t size) {

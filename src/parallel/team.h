@@ -19,10 +19,16 @@ bw_team bw_team_of(bw_context *context, MPI_Comm communicator);
  * on some ranks only, before any other communication. */
 bw_status bw_agree(const bw_team *team, bw_status mine);
 
+/* The same, after work that each part of the team did as a team of its own. */
+bw_status bw_agree_beyond(const bw_team *part, const bw_team *whole, bw_status mine);
+
 /* Not collective. Bad input and a solver's failure are agreed on, or else found from data that all
- * ranks hold alike. Only a lack of memory can strike one rank between two agreements. */
+ * ranks hold alike. Only a lack of memory, or an error inside a library, can strike one rank
+ * between two agreements. */
 static inline bool bw_failure_is_shared(const bw_team *team) {
-    return team->size == 1 || team->context->shared || team->context->status != BW_NO_RESOURCE;
+    const bw_context *context = team->context;
+    return team->size == 1 || context->shared ||
+           (context->status != BW_NO_RESOURCE && !context->lonely);
 }
 
 /* In place, on every rank. */
@@ -32,8 +38,14 @@ void bw_max(const bw_team *team, double *values, size_t count);
 double bw_sum_of(const bw_team *team, double value);
 double bw_max_of(const bw_team *team, double value);
 
+/* The sum over the ranks below this one. */
+bw_global bw_count_before(const bw_team *team, bw_global count);
+
 /* From rank 0. */
 void bw_broadcast(const bw_team *team, void *bytes, size_t size);
+
+/* To rank 0, in order of rank. */
+void bw_gather(const bw_team *team, const void *bytes, size_t size, void *gathered);
 
 /* bw_read_text on rank 0 alone, so that a large job does not storm the file system. */
 bw_status bw_share_text(const bw_team *team, const char *path, size_t limit, bw_file *file);

@@ -12,6 +12,12 @@
 /* Across a cell of the highest degree, of any wave that it can hold. */
 #define MOST_RADIANS 50
 
+double complex bw_stretch_factor(const bw_stretch *stretch, int axis, double complex s) {
+    const double shift =
+        creal(s) > 0 ? stretch->shift[axis] : fmin(stretch->shift[axis], LEAST_SHIFT * cimag(s));
+    return stretch->damping[axis] > 0 ? 1 + stretch->damping[axis] / (s + shift) : 1;
+}
+
 double complex bw_stretch_product(const bw_stretch *stretch, double complex s) {
     return bw_stretch_factor(stretch, 0, s) * bw_stretch_factor(stretch, 1, s) *
            bw_stretch_factor(stretch, 2, s);

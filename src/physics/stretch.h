@@ -17,10 +17,9 @@ static inline unsigned bw_stretched_axes(const bw_stretch *stretch) {
            (stretch->damping[2] > 0) << 2;
 }
 
-static inline double complex bw_stretch_factor(const bw_stretch *stretch, int axis,
-                                               double complex s) {
-    return stretch->damping[axis] > 0 ? 1 + stretch->damping[axis] / (s + stretch->shift[axis]) : 1;
-}
+/* An undamped s is a steady wave, which stands alone; it gets a shift that suits its own frequency.
+ */
+double complex bw_stretch_factor(const bw_stretch *stretch, int axis, double complex s);
 
 /* The product of all three, which stretches a volume. */
 double complex bw_stretch_product(const bw_stretch *stretch, double complex s);

@@ -69,12 +69,18 @@ static double initial_velocity(const bw_grid *grid, const bw_case_initial *entry
     return largest;
 }
 
+/* Whether a source is of this shot, and on this rank. */
+static bool fires_here(const bw_grid *grid, int source) {
+    return grid->model->input->sources[source].shot == grid->shot &&
+           grid->model->location[source].rank == grid->model->team->rank;
+}
+
 /* The unit is what all sources and initial states could do if they acted in one place. */
 static bw_status choose_velocity_unit(bw_grid *grid) {
     const bw_model *model = grid->model;
     double total = 0;
     for (int k = 0; k < model->input->source_count; k++)
-        if (model->location[k].rank == model->team->rank)
+        if (fires_here(grid, k))
             BW_TRY(source_velocity(grid, k, &total));
     total = bw_sum_of(model->team, total);
     for (int k = 0; k < model->input->initial_count; k++)
@@ -102,12 +108,11 @@ static bw_status place_source(bw_grid *grid, int number, bw_injection *injection
     return BW_OK;
 }
 
-/* The batch that holds a source, or NULL if another rank has it. */
+/* The batch that holds a source, or NULL if it does not fire here. */
 static bw_batch *batch_with(const bw_grid *grid, int source) {
     const bw_location *at = &grid->model->location[source];
-    return at->rank == grid->model->team->rank
-               ? &grid->batches[grid->place_of[at->cell] / grid->kernel->lanes]
-               : NULL;
+    return fires_here(grid, source) ? &grid->batches[grid->place_of[at->cell] / grid->kernel->lanes]
+                                    : NULL;
 }
 
 static bw_status place_sources(bw_grid *grid, bw_excitation *excitation) {

@@ -20,12 +20,13 @@ enum { STEPS_PER_LOOK = 8 };
 typedef struct {
     const bw_model *model;
     bw_step_limit limit;
-    bw_grid grid;
+    bw_grid grid; /* of the present shot */
     bw_stepper stepper;
     bw_recorder recorder;
     bw_progress progress;
     double step;                /* s; the longest that is taken */
-    int64_t planned, taken;     /* steps */
+    int64_t planned, taken;     /* steps in a shot */
+    bw_index readings;          /* of the energy, in this shot */
     double time, sound_time;    /* s; the second is when the state was last seen to be sound */
     double operations, seconds; /* in a step, on all ranks; and in all steps */
 } solver;
@@ -36,13 +37,18 @@ static bw_phrase objection(const bw_model *model) {
     for (bw_shape shape = BW_PRISM; shape <= BW_PYRAMID && !*reason.text; shape++)
         if (model->mesh.whole.cells_of_shape[shape])
             bw_append(&reason,
-                      "%s: the mesh has %s, which no solver takes; mesh it with tetrahedra or "
-                      "hexahedra alone",
+                      "%s: the mesh has %s, which the time solver does not take; use element: "
+                      "sipg, or mesh it with tetrahedra or hexahedra alone",
                       bw_node_place(input->mesh.node).text, bw_shapes[shape].plural);
     if (model->mesh.whole.cells_of_shape[BW_TETRAHEDRON] &&
         model->mesh.whole.cells_of_shape[BW_HEXAHEDRON] && !*reason.text)
-        bw_append(&reason, "%s: the mesh has both tetrahedra and hexahedra; use one shape",
+        bw_append(&reason,
+                  "%s: the mesh has both tetrahedra and hexahedra; use one shape, or element: sipg",
                   bw_node_place(input->mesh.node).text);
+    if (input->record.spectrum_count && !*reason.text)
+        bw_append(&reason,
+                  "%s: spectra are solved for in the frequency domain only; use domain: frequency",
+                  bw_node_place(bw_optional(input->record.node, "spectra")).text);
     return reason;
 }
 
@@ -107,8 +113,6 @@ static bw_status choose_step(solver *s, const bw_media *media, const bw_time_sch
 static bw_status plan(const bw_model *model, bw_plan *result) {
     static const bw_time_scheme *const schemes[BW_SCHEMES] = {&bw_ader_scheme, &bw_heun_scheme,
                                                               &bw_rk4_scheme};
-    /* For a misfit of about 1 % after five wavelengths, counting degree + 1 points to a cell. */
-    static const double points_wanted[BW_MAX_DEGREE] = {36, 16, 11, 9, 8, 7, 7};
     const bw_case *input = model->input;
     const bw_solver_choice *choice = &input->solver;
     solver *s;
@@ -118,15 +122,14 @@ static bw_status plan(const bw_model *model, bw_plan *result) {
     BW_TRY(bw_prepare_media(model, &media));
     BW_TRY(choose_step(s, &media, schemes[choice->scheme]));
     const bw_units units = {s->step, s->limit.speed, s->limit.density, 1};
-    BW_TRY(bw_grid_plan(&media, schemes[choice->scheme], units, &s->grid));
-    *result = (bw_plan){.state = s,
-                        .points_per_cell = choice->degree + 1,
-                        .points_wanted = points_wanted[choice->degree - 1],
-                        .layer_points_wanted = 12,
-                        .subdivisions = choice->degree,
-                        .clearance = input->motion.dimension > 1 ? 3.5 : 1};
-    result->bytes = bw_grid_bytes(&s->grid) + bw_snapshot_work_bytes(model, choice->degree) +
-                    (model->team->rank ? 0 : 2.0 * (double)bw_trace_bytes(input));
+    BW_TRY(bw_grid_plan(&media, schemes[choice->scheme], units, 0, &s->grid));
+    *result = (bw_plan){
+        .state = s, .layer_points_wanted = 12, .clearance = input->motion.dimension > 1 ? 3.5 : 1};
+    result->bytes =
+        bw_grid_bytes(&s->grid) + bw_snapshot_work_bytes(model, choice->degree) +
+        (model->team->rank ? 0 : 2.0 * (double)bw_trace_bytes(input) / input->shot_count);
+    if (choice->degree > 1)
+        bw_append(&result->leaner, "a lower solver.degree, or ");
     bw_append(
         &result->description,
         "discontinuous Galerkin of degree %d, by %s with the %s flux, in %s precision; %" PRId64
@@ -148,6 +151,13 @@ static bw_status look_for_runaway(solver *s) {
         return BW_OK;
     }
     if (cell != BW_NO_CELL && s->stepper.runaway_time == earliest) {
+        bw_phrase kept = {""};
+        if (s->grid.shot)
+            bw_append(&kept, "That was in shot %d, counting from 0; the earlier ones are kept",
+                      s->grid.shot);
+        else
+            bw_append(&kept, "The traces up to %.6g s are kept, but the growth spoils their end",
+                      s->sound_time);
         const bw_mesh *mesh = &s->model->mesh;
         const bw_case *input = s->model->input;
         const bw_stretch stretch = bw_stretch_of(s->model, cell);
@@ -157,7 +167,7 @@ static bw_status look_for_runaway(solver *s) {
             team->context, BW_SOLVER_FAILED,
             "%s: the solution blew up at %.6g s, in cell %" PRId64
             " of '%s' at %s; %sset solver.time_step below "
-            "%.4g s. The traces up to %.6g s are kept, but the growth spoils their end",
+            "%.4g s. %s",
             bw_node_place(input->solver.node).text, earliest, mesh->cell[cell].number,
             input->materials[s->model->material[cell]].node->key,
             bw_phrase_point(centre, mesh->whole.dimension).text,
@@ -165,7 +175,7 @@ static bw_status look_for_runaway(solver *s) {
                 ? "that is in a PML, so give it 'sideways: 0.1', let interfaces cross it smoothly, "
                   "or "
                 : "",
-            fmin(s->limit.stable, 0.8 * s->step), s->sound_time);
+            fmin(s->limit.stable, 0.8 * s->step), kept.text);
     }
     return bw_agree(team, team->context->status);
 }
@@ -176,11 +186,22 @@ static void observe(solver *s, bw_traces *traces) {
     const double reached = floor(s->time / record->interval + 1e-6);
     bw_recorder_read(&s->recorder, s->time);
     if (!record->energy ||
-        (traces->energy_count &&
-         reached == floor(traces->energy_time[traces->energy_count - 1] / record->interval + 1e-6)))
+        (s->readings &&
+         reached == floor(traces->energy_time[s->readings - 1] / record->interval + 1e-6)))
         return;
-    traces->energy_time[traces->energy_count] = s->time;
-    traces->energy[traces->energy_count++] = bw_total_energy(&s->grid);
+    traces->energy_time[s->readings] = s->time;
+    traces->energy[(size_t)s->grid.shot * (size_t)traces->energy_count + (size_t)s->readings++] =
+        bw_total_energy(&s->grid);
+}
+
+static void show_progress(solver *s) {
+    const int shots = s->model->input->shot_count;
+    bw_phrase shot = {""};
+    if (shots > 1)
+        bw_append(&shot, "shot %d of %d, ", s->grid.shot + 1, shots);
+    bw_progress_report(&s->progress, (s->grid.shot + (double)s->taken / (double)s->planned) / shots,
+                       "%sstep %" PRId64 " of %" PRId64 ", t = %.4g s", shot.text, s->taken,
+                       s->planned, s->time);
 }
 
 static bw_status advance_to(solver *s, double end, bw_traces *traces) {
@@ -201,16 +222,15 @@ static bw_status advance_to(solver *s, double end, bw_traces *traces) {
         if (++s->taken % STEPS_PER_LOOK && n < (int64_t)steps)
             continue;
         BW_TRY(look_for_runaway(s));
-        bw_progress_report(&s->progress, (double)s->taken / (double)s->planned,
-                           "step %" PRId64 " of %" PRId64 ", t = %.4g s", s->taken, s->planned,
-                           s->time);
+        show_progress(s);
     }
     return BW_OK;
 }
 
 static bw_status march(solver *s, bw_results *results) {
     const bw_record *record = &s->model->input->record;
-    s->progress = bw_progress_start(s->model->team->context);
+    s->time = s->sound_time = 0;
+    s->taken = s->readings = 0;
     observe(s, &results->traces);
     for (int stop = 0; stop <= record->snapshot_count; stop++) {
         BW_TRY(advance_to(s, stop_time(record, stop), &results->traces));
@@ -222,22 +242,42 @@ static bw_status march(solver *s, bw_results *results) {
     return BW_OK;
 }
 
-static bw_status solve(void *state, bw_results *results) {
-    solver *s = state;
+static bw_status solve_shot(solver *s, bw_results *results) {
     const bw_team *team = s->model->team;
+    bw_traces *traces = &results->traces;
     BW_TRY(bw_agree(team, bw_grid_create(&s->grid)));
     BW_TRY(bw_stepper_create(&s->grid, &s->stepper));
     BW_TRY(bw_agree(team, bw_recorder_create(&s->grid, &s->recorder)));
     const bw_status status = march(s, results);
     if (status != BW_OK && status != BW_SOLVER_FAILED)
         return status;
-    BW_TRY(bw_recorder_finish(&s->recorder, s->sound_time, &results->traces));
-    bw_traces *traces = &results->traces;
-    while (traces->energy_count &&
-           traces->energy_time[traces->energy_count - 1] > s->sound_time * (1 + 1e-9))
-        traces->energy_count--;
-    results->worth_keeping = true;
+    if (status == BW_OK || s->grid.shot == 0) {
+        BW_TRY(bw_recorder_finish(&s->recorder, s->sound_time, traces));
+        while (s->readings && traces->energy_time[s->readings - 1] > s->sound_time * (1 + 1e-9))
+            s->readings--;
+        traces->energy_count = s->readings;
+        traces->shots = s->grid.shot + 1;
+    }
+    results->worth_keeping = status != BW_OK;
     return status;
+}
+
+/* The shots share the model, the fits and the step. Each sorts the cells afresh, since those near
+ * its sources are treated apart; so a shot's traces are those that it gives alone. */
+static bw_status solve(void *state, bw_results *results) {
+    solver *s = state;
+    bw_context *context = s->model->team->context;
+    s->progress = bw_progress_start(context);
+    const uint64_t results_end = bw_memory_mark(context);
+    for (int shot = 0; shot < s->model->input->shot_count; shot++) {
+        if (shot) {
+            const bw_grid last = s->grid;
+            bw_release_since(context, results_end);
+            BW_TRY(bw_grid_plan(&last.media, last.scheme, last.units, shot, &s->grid));
+        }
+        BW_TRY(solve_shot(s, results));
+    }
+    return BW_OK;
 }
 
 static void report(const void *state, bw_json *json) {
@@ -257,4 +297,9 @@ static void describe(const void *state) {
     bw_describe_fits(&((const solver *)state)->grid.media);
 }
 
-const bw_solver bw_galerkin_solver = {"time", objection, plan, solve, report, describe};
+const bw_solver bw_galerkin_solver = {.domain = "time",
+                                      .objection = objection,
+                                      .plan = plan,
+                                      .solve = solve,
+                                      .report = report,
+                                      .describe = describe};

@@ -74,7 +74,7 @@ static bw_status find_cells_near_sources(bw_grid *grid) {
     BW_NEW(model->team->context, sources, 27 * (size_t)count);
     bw_index images = 0; /* with their copies beyond periodic sides */
     for (bw_index k = 0; k < 27 * count; k++) {
-        bool exists = true;
+        bool exists = model->input->sources[k / 27].shot == grid->shot;
         for (int i = 0, shifts = k % 27; i < 3; i++, shifts /= 3) {
             const double period = model->mesh.whole.max[i] - model->mesh.whole.min[i];
             sources[images].position[i] =
@@ -92,7 +92,7 @@ static bw_status find_cells_near_sources(bw_grid *grid) {
 }
 
 bw_status bw_grid_plan(const bw_media *media, const bw_time_scheme *scheme, bw_units units,
-                       bw_grid *grid) {
+                       int shot, bw_grid *grid) {
     const bw_model *model = media->model;
     bw_context *context = model->team->context;
     const bw_mesh *mesh = &model->mesh;
@@ -103,6 +103,7 @@ bw_status bw_grid_plan(const bw_media *media, const bw_time_scheme *scheme, bw_u
                                                                : &bw_time_kernel_double,
                       .scheme = scheme,
                       .units = units,
+                      .shot = shot,
                       .record = record_layout(model),
                       .orders.key_size = BW_MAX_FACE_SIZE};
     for (bw_shape shape = 0; shape < BW_SHAPES; shape++)

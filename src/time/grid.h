@@ -39,6 +39,7 @@ typedef struct {
     const bw_time_kernel *kernel;
     const bw_time_scheme *scheme;
     bw_units units;
+    int shot;
     bw_operators *operators[BW_SHAPES];
     bw_record_layout record;
     int face_size;
@@ -65,7 +66,7 @@ typedef struct {
 /* Collective. Sorts the cells, and allocates nothing large. The velocity's unit need not be set
  * yet. */
 bw_status bw_grid_plan(const bw_media *media, const bw_time_scheme *scheme, bw_units units,
-                       bw_grid *grid);
+                       int shot, bw_grid *grid);
 double bw_grid_bytes(const bw_grid *grid);
 
 /* Not collective, but the halos of all ranks match. */

@@ -96,7 +96,7 @@ bw_status bw_write_picture(const bw_grid *grid, bw_snapshots *file, int snapshot
         BW_NEW(model->team->context, values, each * (size_t)model->mesh.cell_count);
         for (bw_index cell = 0; cell < model->mesh.cell_count; cell++)
             paint(&p, cell, field, values + each * (size_t)cell);
-        BW_TRY(bw_snapshots_write(file, snapshot, field, values));
+        BW_TRY(bw_snapshots_write(file, grid->shot, snapshot, field, values));
         bw_free(model->team->context, values);
     }
     bw_release_since(model->team->context, mark);

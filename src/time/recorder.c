@@ -169,7 +169,8 @@ bw_status bw_recorder_finish(bw_recorder *recorder, double t, bw_traces *traces)
                                       recorder->values[field]},
                           to_root, &arrived));
         for (size_t k = 0; k < (size_t)arrived.count * components; k++) {
-            const size_t receiver = (size_t)((bw_index *)known.records)[k / components];
+            const size_t receiver = (size_t)recorder->grid->shot * (size_t)input->receiver_count +
+                                    (size_t)((bw_index *)known.records)[k / components];
             memcpy(traces->values[field] + (receiver * components + k % components) * kept,
                    (double *)arrived.records + k * (size_t)input->record.samples,
                    kept * sizeof(double));

@@ -32,7 +32,7 @@ bw_status bw_recorder_create(const bw_grid *grid, bw_recorder *recorder);
 /* Reads the state, which is that of time t. */
 void bw_recorder_read(bw_recorder *recorder, double t);
 
-/* Collective. Gives rank 0 the samples up to time t. */
+/* Collective. Gives rank 0 the shot's samples up to time t. */
 bw_status bw_recorder_finish(bw_recorder *recorder, double t, bw_traces *traces);
 
 #endif

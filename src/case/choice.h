@@ -1,0 +1,59 @@
+/* The solver that a case asks for, or is given. */
+#ifndef BW_CASE_CHOICE_H
+#define BW_CASE_CHOICE_H
+
+#include "case/node.h"
+
+enum { BW_MAX_PENALTY_DEGREE = 6 };
+
+typedef enum { BW_SINGLE, BW_DOUBLE } bw_precision;
+typedef enum { BW_ADER, BW_RK2, BW_RK4, BW_SCHEMES } bw_scheme;
+typedef enum { BW_NONCONFORMING, BW_SIPG, BW_IIPG, BW_NIPG } bw_element_kind;
+typedef enum { BW_RED_BLACK, BW_PETSC, BW_TRIDIAGONAL } bw_linear_solver;
+typedef enum { BW_EITHER_METHOD, BW_MUMPS, BW_KRYLOV } bw_petsc_method;
+
+/* Zero stands for "auto" throughout. */
+typedef struct {
+    const bw_node *node;
+    bool named;       /* the case asks for a method, rather than leaving the choice open */
+    bw_phrase reason; /* for what was left open; empty if nothing was */
+    bool in_time;
+    bw_precision precision;
+    bool plain_kernel;
+    int degree;    /* 0 for the nonconforming element */
+    double memory; /* bytes per rank */
+
+    bw_scheme scheme;
+    bool lax_friedrichs;
+    double time_step;   /* s */
+    double fit_band[2]; /* Hz */
+    double fit_tolerance;
+
+    bw_element_kind element;
+    double penalty; /* in moduli over the cell's thickness */
+    bw_linear_solver linear_solver;
+    bool rank_subdomains, accelerated;
+    double tolerance, relaxation;
+    bw_index max_sweeps;
+    bw_petsc_method method;
+    int option_count;
+    char **options; /* PETSc's, word by word */
+    int groups;
+    bw_index frequency_count;
+    double max_frequency; /* Hz */
+    double damping;       /* 1/s */
+} bw_solver_choice;
+
+/* What a choice that is left open rests on, beside the case. */
+typedef struct {
+    double resolution; /* the fewest cells in a dominant wavelength */
+    double share;      /* bytes for each rank */
+    int ranks;
+} bw_prospect;
+
+/* A cell has degree + 1 points along an edge. This many in a dominant wavelength give a misfit of a
+ * few per cent with the nonconforming element, and otherwise of about 1 % after five wavelengths.
+ */
+double bw_points_wanted(bool in_time, int degree);
+
+#endif
