@@ -78,8 +78,10 @@ $(BUILD)/objects/%.o: %.c $(BUILD)/flags
 	@echo "cc $<"
 	@$(COMPILE) $(CMOCKA_CFLAGS) -MMD -MP -c -o $@ $<
 
-# Rewritten only when the flags change, so that everything is rebuilt then.
+# Rewritten only when the flags change, so that everything is rebuilt then. An unsuitable PETSc
+# stops the build here, before anything is compiled.
 $(BUILD)/flags: FORCE
+	@$(CC) $(LANGUAGE) -E -xc src/linear/requirements.h -o /dev/null
 	@mkdir -p $(@D)
 	@echo '$(COMPILE) $(LINK)' | cmp -s - $@ || echo '$(COMPILE) $(LINK)' > $@
 

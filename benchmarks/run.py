@@ -6,20 +6,13 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-import yaml
-
-from benchmarks import ramirez, stepping
+from benchmarks import castroman, ramirez, solvers, stepping
 from benchmarks.exact import green
 from benchmarks.grids import random_porosity
-from benchmarks.launch import Case, launch, solve, worst_misfit
+from benchmarks.launch import LAB, lab, launch, solve, worst_misfit
 
-LAB = Path(__file__).with_name("lab3d.yaml")
 PLAIN = {"acceleration": "none", "kernel": "plain", "precision": "double"}
 TOLERANCES = (3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4)
-
-
-def lab(**solver: Any) -> Case:
-    return {**yaml.safe_load(LAB.read_text()), "solver": solver}
 
 
 def kernels(options: argparse.Namespace, _: Path) -> None:
@@ -107,8 +100,28 @@ def table(options: argparse.Namespace, folder: Path) -> None:
         print(f"{cells}^2: his {rms:.4e} and {energy:.4%}, ours {ours[0]:.4e} and {ours[1]:.4%}")
 
 
+def linear(options: argparse.Namespace, folder: Path) -> None:
+    print("The nonconforming element's solvers: time for each frequency, and peak memory")
+    solvers.compare(folder, options.ranks)
+
+
+def shots(options: argparse.Namespace, folder: Path) -> None:
+    print("One shot and eight, for each frequency")
+    solvers.shots(folder, options.ranks)
+
+
+def penalty(_: argparse.Namespace, folder: Path) -> None:
+    print("Castromán and Zyserman's relative errors, and ours, with cells of 8, 4, 2 and 1 m")
+    for (element, degree), theirs in castroman.PUBLISHED.items():
+        ours = [castroman.error(element, degree, size, folder) for size in castroman.SIZES]
+        print(element, degree, *(f"  {a:.2e} {b:.2e}" for a, b in zip(theirs, ours)))
+    for hertz in 15, 30, 45:
+        print(f"their fracture at {hertz} Hz: misfit {castroman.fracture_misfit(hertz, folder):.2%}")
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (kernels, speedup, memory, gridded, steps, table)}
+    every = kernels, speedup, memory, gridded, linear, shots, steps, table, penalty
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", choices=list(parts))
     parser.add_argument("--ranks", type=int, default=2)

@@ -8,7 +8,16 @@ from benchmarks import launch
 # Tests run side by side, so a rank that waits must give up its core.
 os.environ.setdefault("OMPI_MCA_mpi_yield_when_idle", "1")
 
-PATIENCE = 300  # seconds; a hang fails its test
+PATIENCE = 60  # seconds; a hang fails its test
+
+
+def pytest_configure(config):
+    """Each worker keeps to its own cores. A rank that gave its core to another test's run would
+    wait a whole time slice for every message."""
+    if hasattr(config, "workerinput"):
+        number, count = int(config.workerinput["workerid"][2:]), config.workerinput["workercount"]
+        cores = sorted(os.sched_getaffinity(0))
+        os.sched_setaffinity(0, cores[number % count :: count] or cores)
 
 
 @pytest.fixture

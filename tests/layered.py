@@ -113,13 +113,37 @@ def respond(s, k, stack, bottom, top, joints, source, height, force):
     ]
 
 
+def between_edges(case, stack):
+    box = case["mesh"]["box"]
+    edges = [box["min"][-1], *stack[1::2], box["max"][-1]]
+    return [(case["materials"][m], *pair) for m, *pair in zip(stack[::2], edges, edges[1:])]
+
+
+def sum_over_wavenumbers(s, layers, ends, joints, source, at, spacing):
+    """u and p of a row of sources with that spacing."""
+    x, y = source["position"]
+    slowest = max(abs(modes(any_medium(m, s), s, np.zeros(1))[1]).min() for m, _, _ in layers) * 4
+    count = int((slowest + 12 / np.abs(at[:, 1] - y).min()) * spacing / (2 * np.pi))
+    k = np.arange(-count, count + 1) * 2 * np.pi / spacing
+    states = np.array(respond(s, k, layers, *ends, joints, y, at[:, 1], source["force"]))
+    states = np.einsum("nks,nk->ns", states, np.exp(1j * np.outer(at[:, 0] - x, k)))
+    return states[:, :2] / spacing, states[:, 5] / spacing
+
+
+def periodic_layers(case, stack, ends, joints):
+    """The spectra of a 2D case that is periodic along x, at its one frequency."""
+    (source,), (hertz,) = case["sources"], case["record"]["spectra"]["frequencies"]
+    at, box = np.array([r["position"] for r in case["receivers"]], float), case["mesh"]["box"]
+    layers, spacing = between_edges(case, stack), box["max"][0] - box["min"][0]
+    u, p = sum_over_wavenumbers(2j * np.pi * hertz, layers, ends, joints, source, at, spacing)
+    return {"displacement": u[..., None], "pressure": p[:, None, None]}
+
+
 def layered(case, stack, bottom="open", top="open", joints=None):
     """`stack` names the materials from the bottom, with the heights between them: [a, 0.0, b].
     `joints` gives some of those heights the keys of a fracture."""
     joints = joints or {}
-    box = case["mesh"]["box"]
-    edges = [box["min"][-1], *stack[1::2], box["max"][-1]]
-    stack = [(case["materials"][m], *pair) for m, *pair in zip(stack[::2], edges, edges[1:])]
+    box, stack = case["mesh"]["box"], between_edges(case, stack)
     at = np.array([r["position"] for r in case["receivers"]], float)
 
     def response(s, source):
@@ -133,13 +157,6 @@ def layered(case, stack, bottom="open", top="open", joints=None):
             return states[:, 1:2], states[:, 5]
         # The images of the source lie too far away to arrive within the record.
         spacing = 2 * (box["max"][0] - box["min"][0])
-        slowest = (
-            max(abs(modes(any_medium(m, s), s, np.zeros(1))[1]).min() for m, _, _ in stack) * 4
-        )
-        count = int((slowest + 12 / np.abs(at[:, 1] - y).min()) * spacing / (2 * np.pi))
-        k = np.arange(-count, count + 1) * 2 * np.pi / spacing
-        states = np.array(respond(s, k, stack, bottom, top, joints, y, at[:, 1], source["force"]))
-        states = np.einsum("nks,nk->ns", states, np.exp(1j * np.outer(at[:, 0] - x[0], k)))
-        return states[:, :2] / spacing, states[:, 5] / spacing
+        return sum_over_wavenumbers(s, stack, (bottom, top), joints, source, at, spacing)
 
     return synthesise(case, response)

@@ -73,9 +73,8 @@ static bw_meeting meeting_at(const bw_interior *interior, bw_index cell, int fac
                           .symmetry = (element == BW_SIPG) - (element == BW_NIPG)};
     for (int side = 0; side < 2 && cells[side] != BW_NO_CELL; side++) {
         for (int pressure = 0; pressure < 2; pressure++)
-            meeting.penalty[side][pressure] = 2 * bw_penalty_of(interior, cells[side], pressure) *
-                                              area /
-                                              interior->polynomials.cells[cells[side]].volume;
+            meeting.penalty[side][pressure] =
+                bw_face_penalty(interior, cells[side], area, pressure);
     }
     if (interior->near_source[cell] && (cells[1] == BW_NO_CELL || interior->near_source[cells[1]]))
         meeting.symmetry = 1;

@@ -6,8 +6,6 @@
 
 #include <math.h>
 
-/* On the least stable penalty. More would stiffen the element, and slow a Krylov method. */
-#define MARGIN 1.25
 /* The symmetric zone's radius is the larger of these: in cells, and in the longest dominant
  * wavelength. */
 #define ZONE_CELLS 3
@@ -29,10 +27,23 @@ double bw_least_penalty(const bw_interior *interior, bw_index cell, bool pressur
     return polynomials->cells[cell].trace_constant[lower] / 2;
 }
 
+/* On the least stable penalty. That bound is nearly sharp for a box, and close to it a source's
+ * error takes many cells to fade. More stiffens the element, though not a segment, and slows a
+ * Krylov method. */
+static double margin_for(bw_shape shape) {
+    return shape == BW_SEGMENT ? 20 : bw_is_tensor_shape(shape) ? 2 : 1.25;
+}
+
 double bw_penalty_of(const bw_interior *interior, bw_index cell, bool pressure) {
     const double given = interior->model->input->solver.penalty;
-    const double usual = MARGIN * bw_least_penalty(interior, cell, pressure);
+    const double usual = margin_for(interior->model->mesh.cell[cell].shape) *
+                         bw_least_penalty(interior, cell, pressure);
     return given == 0 ? usual : interior->near_source[cell] ? fmax(given, usual) : given;
+}
+
+double bw_face_penalty(const bw_interior *interior, bw_index cell, double area, bool pressure) {
+    return 2 * bw_penalty_of(interior, cell, pressure) * area /
+           interior->polynomials.cells[cell].volume;
 }
 
 void bw_find_body(const bw_interior *interior, bw_index cell, bool with_form, bw_medium *room,

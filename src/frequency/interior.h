@@ -39,6 +39,9 @@ void bw_find_body(const bw_interior *interior, bw_index cell, bool with_form, bw
 double bw_least_penalty(const bw_interior *interior, bw_index cell, bool pressure);
 double bw_penalty_of(const bw_interior *interior, bw_index cell, bool pressure);
 
+/* The cell's own on a face of this area, in 1/m. */
+double bw_face_penalty(const bw_interior *interior, bw_index cell, double area, bool pressure);
+
 /* The steps of a bw_discretisation. */
 bw_status bw_assemble_interior(void *interior);
 void bw_load_interior(void *interior, int first_shot, int count);

@@ -85,6 +85,33 @@ static void tabulate_probe(const bw_interior *interior, const bw_stencil_entry *
     bw_tabulate(&interior->polynomials, probe->cell, interior->rule, NULL, interior->tables[0]);
 }
 
+/* Between two segments, a field's value and derivative are those in the face's flux, which have
+ * twice the order. For a moment that puts the exact jump on the face. A source's jet, which
+ * multiplies them, takes the transpose. */
+static void use_face_values(const bw_interior *interior, const bw_stencil_entry *probe,
+                            bool transposed, bw_jet *jet) {
+    const bw_model *model = interior->model;
+    const bw_mesh *mesh = &model->mesh;
+    if (mesh->whole.dimension > 1 || probe->weight != 0.5)
+        return;
+    const double *position = model->location[probe->location].position;
+    double normal[2][3];
+    const int face = bw_distance_beyond(mesh, probe->cell, 1, position, normal[1]) >
+                     bw_distance_beyond(mesh, probe->cell, 0, position, normal[0]);
+    const bw_index next = bw_sides(mesh, probe->cell)[face].neighbour;
+    for (int f = 0; f < BW_FACE_MOTIONS; f++) {
+        const bool pressure = f == bw_components(model->input->motion);
+        const double own = bw_face_penalty(interior, probe->cell, 1, pressure);
+        const double both = 1 / (1 / own + 1 / bw_face_penalty(interior, next, 1, pressure));
+        const double complex penalty = -normal[face][0] * both * jet->of[transposed][f];
+        jet->of[0][f] *= 1 - both / own;
+        jet->of[1][f] *= both / own;
+        jet->of[!transposed][f] += penalty;
+        for (int a = 0; a < 2; a++)
+            jet->of[a][f] /= probe->weight;
+    }
+}
+
 void bw_load_interior(void *state, int first_shot, int count) {
     const bw_interior *interior = state;
     const bw_polynomials *p = &interior->polynomials;
@@ -100,7 +127,8 @@ void bw_load_interior(void *state, int first_shot, int count) {
         bw_body body;
         bw_find_body(interior, probe->cell, false, &room, &body);
         tabulate_probe(interior, probe);
-        const bw_jet jet = bw_source_jet(body.medium, &input->sources[probe->location].source);
+        bw_jet jet = bw_source_jet(body.medium, &input->sources[probe->location].source);
+        use_face_values(interior, probe, true, &jet);
         const double complex share =
             probe->weight * bw_source_spectrum(input, probe->location, body.medium->s);
         const int *sizes = bw_sizes_in(interior, probe->cell);
@@ -113,9 +141,9 @@ void bw_load_interior(void *state, int first_shot, int count) {
     }
 }
 
-/* At one of the points that are tabulated. */
+/* At one of the points that are tabulated, which is that of `probe` unless that is NULL. */
 static bw_sample sample_at(const bw_interior *interior, bw_index cell, const bw_body *body,
-                           int point, int slot) {
+                           const bw_stencil_entry *probe, int point, int slot) {
     const bw_polynomials *p = &interior->polynomials;
     const double *table = interior->tables[0] + point * p->jets * p->size;
     const double complex *coefficients = coefficients_of(interior, cell, slot);
@@ -129,6 +157,8 @@ static bw_sample sample_at(const bw_interior *interior, bw_index cell, const bw_
                 sum += coefficients[n] * table[a * p->size + n];
             jet.of[a][f] = sum;
         }
+    if (probe)
+        use_face_values(interior, probe, false, &jet);
     return bw_sample_of(body->medium, &body->distortion, &jet);
 }
 
@@ -144,7 +174,7 @@ static void paint(const bw_interior *interior, bw_index cell, int first_shot, in
     bw_tabulate(&interior->polynomials, cell, points, NULL, interior->tables[0]);
     for (int slot = 0; slot < count; slot++)
         for (int q = 0; q < points->count; q++) {
-            const bw_sample sample = sample_at(interior, cell, &body, q, slot);
+            const bw_sample sample = sample_at(interior, cell, &body, NULL, q, slot);
             bw_pictures_add(pictures, first_shot + slot, cell, q, &sample);
         }
 }
@@ -161,7 +191,7 @@ void bw_read_interior(void *state, int first_shot, int count) {
         bw_find_body(interior, probe->cell, false, &room, &body);
         tabulate_probe(interior, probe);
         for (int slot = 0; slot < count; slot++) {
-            const bw_sample sample = sample_at(interior, probe->cell, &body, 0, slot);
+            const bw_sample sample = sample_at(interior, probe->cell, &body, probe, 0, slot);
             bw_add_to_receiver(model->input, interior->tone, first_shot + slot, probe, &sample);
         }
     }

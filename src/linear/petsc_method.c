@@ -63,7 +63,7 @@ static bw_status analyse(bw_petsc_system *s, PC pc) {
     PetscInt megabytes;
     BW_PETSC(s, PetscObjectTypeCompare((PetscObject)pc, PCCHOLESKY, &symmetric));
     BW_PETSC(s, PetscObjectTypeCompare((PetscObject)pc, PCLU, &general));
-    if (!symmetric && !general)
+    if ((!symmetric && !general) || !s->pattern->total)
         return BW_OK;
     if (symmetric && !s->pattern->symmetric)
         return BW_FAIL(s->team->context, BW_BAD_INPUT,
