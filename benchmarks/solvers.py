@@ -13,7 +13,8 @@ SOLVERS: dict[str, dict[str, Any]] = {
     "rank subdomains": {"subdomain": "rank"},
     "red-black": {"linear_solver": "red-black"},
 }
-MESHES = ((2, 64), (2, 128), (2, 256), (2, 512), (3, 12), (3, 16), (3, 24), (3, 32))
+MESHES = ((2, 64), (2, 128), (2, 256), (3, 12), (3, 16), (3, 24), (3, 32))
+TOO_SLOW = (2, 256, "Krylov")  # three minutes for each frequency
 CELL = 5e-4  # m, as in the laboratory cube
 DAMPING = 2.1e5 * 48  # 1/s times cells along a side, likewise
 BLIP = {"type": "gaussian", "width": 1e-7}
@@ -53,6 +54,7 @@ def compare(folder: Path, ranks: int) -> None:
         results = {
             name: solve(sandstone(dimension, cells, **solver), folder, ranks)
             for name, solver in SOLVERS.items()
+            if (dimension, cells, name) != TOO_SLOW
         }
         for name, result in results.items():
             record, exact = result.record, results["MUMPS"].traces["velocity"]

@@ -27,14 +27,14 @@ from layered import periodic_layers
 from models import everything
 
 SEALED = {"pores": "sealed"}
-OPEN = {"normal_compliance": 1e30, "tangential_compliance": 1e-9}
+FREE_SLIP = {"normal_compliance": 1e-9, "tangential_compliance": 1e30}
 JKD = lossy(changed(TILTED_SAND, drag="jkd"))
 TIGHT = changed(SANDSTONE, frame__permeability=1e-20)
 # The materials below and above, the face between them, and the bottom and top.
 STACKS = {
     "rocks": (lossy(ROCK, "zener"), TILTED_ROCK, {}, ("rigid", "free")),
     "slip": (lossy(TILTED_ROCK), ROCK, SLIP, ("free", "rigid")),
-    "open crack": (lossy(ROCK), lossy(ROCK), OPEN, ("rigid", "rigid")),
+    "free slip": (lossy(ROCK), lossy(ROCK), FREE_SLIP, ("rigid", "rigid")),
     "sands": (LOOSE_SAND, JKD, {}, ("rigid", "free")),
     "fractured sand": (JKD, LOOSE_SAND, SLIP, ("free", "sealed")),
     "sealed fracture": (LOOSE_SAND, LOOSE_SAND, {**SLIP, **SEALED}, ("sealed", "rigid")),
@@ -121,11 +121,11 @@ def test_sources_on_a_corner_inside_a_pml(solve, material, motion, source, eleme
         centred_box(2, 14, 140),
         material,
         {"position": [-40, -40], **source},
-        [[50, 33], [-20, 40]],
+        [[50, 33], [-13, 47]],
         motion=motion,
         boundaries={"default": {"type": "pml", "thickness": 80}},
         record__fields=["displacement"],
-        solver=penalised(5, element),
+        solver=penalised(4 + (element == "nipg"), element),
     )
     assert worst_misfit(solve(case).spectra[0], harmonic_green(case)) < 0.005
 
