@@ -195,6 +195,11 @@ def test_a_solve_that_cannot_fit_is_refused_beforehand(refused, solver, remedies
     refused(case, "needs about", "have 1.6 GB", *remedies, status=4, ranks=2, preexec_fn=limit)
 
 
+def test_a_krylov_method_is_chosen_where_mumps_would_be_slower(check):
+    small, large = (check(cube(n, solver={"linear_solver": "petsc"})) for n in (12, 30))
+    assert (small["method"], large["method"]) == ("mumps", "krylov")
+
+
 def test_memory_decides_on_the_method_and_the_groups(check):
     case = sample(2, 200, solver={"linear_solver": "petsc"})
     roomy = check(changed(case, solver__memory=2e9), ranks=2)

@@ -11,8 +11,9 @@
 
 /* MUMPS is asked for its own estimate unless a share of the guess is already too much. */
 #define LEAST_SHARE 0.25
-/* A shot's Krylov solve costs about as much as this many of MUMPS's operations for each entry. */
-#define KRYLOV_COST 2e4
+/* A shot's Krylov solve costs about as much as this many of MUMPS's operations for each entry, on
+ * the 3D meshes where the two take the same time. */
+#define KRYLOV_COST 3e4
 
 enum { MANY_CELLS = 100000 };
 

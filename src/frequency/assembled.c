@@ -225,9 +225,9 @@ static bw_status plan(const bw_model *model, bw_session *session, bw_plan *resul
         bw_append(&result->description, "%s Robin iteration between %d subdomain%s, each by ",
                   input->solver.accelerated ? "accelerated" : "relaxed", model->team->size,
                   model->team->size > 1 ? "s" : "");
-    BW_TRY(bw_plan_algebra(model, session, guess_size(model),
-                           !input->record.spectrum_count && !bw_has_layers(model), &a->algebra,
-                           result));
+    const bool iterates_well =
+        input->motion.dimension == 3 && !input->record.spectrum_count && !bw_has_layers(model);
+    BW_TRY(bw_plan_algebra(model, session, guess_size(model), iterates_well, &a->algebra, result));
     if (!subdomains)
         bw_append(&result->leaner, "linear_solver: red-black, or ");
     return subdomains && a->algebra.linear ? bw_plan_subdomains(a, session, result) : BW_OK;
