@@ -1,6 +1,7 @@
 # make            build/biotwave
 # make test       the tests (scripts/test installs what they need first)
-# make test-long  the tests that take minutes
+# make test-slow  the slower tests, which CI runs too
+# make test-long  the slowest
 # make lint       formatters, linters and a build with warnings as errors
 # make bench      the benchmarks; run them on an idle machine
 #
@@ -53,7 +54,7 @@ BENCH_SOURCES := $(wildcard benchmarks/*.c)
 ALL_SOURCES := $(SOURCES) src/app/main.c $(TEST_SOURCES) $(BENCH_SOURCES)
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
 
-.PHONY: all programs test test-long test-targets lint bench clean has-library FORCE
+.PHONY: all programs test test-slow test-long test-targets lint bench clean has-library FORCE
 all: $(BUILD)/biotwave
 programs: $(BUILD)/biotwave $(BUILD)/unit-tests $(BUILD)/kernel-bench
 
@@ -87,6 +88,9 @@ $(BUILD)/flags: FORCE
 
 test: $(BUILD)/biotwave $(BUILD)/unit-tests
 	BIOTWAVE="$(abspath $(BUILD))/biotwave" $(PYTHON) -m pytest $(PYTEST_FLAGS)
+
+test-slow:
+	@$(MAKE) -s test PYTEST_FLAGS="-m 'slow and not long' $(PYTEST_FLAGS)"
 
 test-long:
 	@$(MAKE) -s test PYTEST_FLAGS="-m long $(PYTEST_FLAGS)"

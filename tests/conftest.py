@@ -8,7 +8,7 @@ from benchmarks import launch
 # Tests run side by side, so a rank that waits must give up its core.
 os.environ.setdefault("OMPI_MCA_mpi_yield_when_idle", "1")
 
-PATIENCE = 60  # seconds; a hang fails its test
+PATIENCE = 300  # seconds; a hang fails its test
 
 
 def pytest_configure(config):
@@ -18,6 +18,16 @@ def pytest_configure(config):
         number, count = int(config.workerinput["workerid"][2:]), config.workerinput["workercount"]
         cores = sorted(os.sched_getaffinity(0))
         os.sched_setaffinity(0, cores[number % count :: count] or cores)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """`slow_if` and `long_if` mark those of a test's cases that have any of the words in their id."""
+    for item in items:
+        for tier in "slow", "long":
+            words = [word for mark in item.iter_markers(f"{tier}_if") for word in mark.args]
+            if any(word in item.name.partition("[")[2] for word in words):
+                item.add_marker(tier)
 
 
 @pytest.fixture

@@ -89,6 +89,7 @@ def test_thomsens_axis_is_the_vertical_and_tilts_towards_x(check, command, dimen
 
 @pytest.mark.parametrize("solver", [in_time(3), {"tolerance": 1e-9}], ids=["time", "frequency"])
 @pytest.mark.parametrize("dimension", [1, 2, 3])
+@pytest.mark.slow_if("3-time")
 def test_isotropy_given_as_constants_changes_nothing(solve, dimension, solver):
     material = lossy(changed(LOOSE_SAND, drag="jkd"))
     case = survey(dimension, 24, material, 72, boundaries={"xmin": "free"}, solver=solver)

@@ -174,6 +174,7 @@ def test_order_with_loss_and_tilted_anisotropy(solve, material, degree):
 
 
 @pytest.mark.parametrize("shape", ["triangle", "mixed", "tetrahedron", "hexahedron"])
+@pytest.mark.slow_if("hedron")
 def test_loss_and_anisotropy_on_unstructured_meshes(solve, tmp_path, shape):
     dimension = 2 if shape in ("triangle", "mixed") else 3
     rotation = {"tilt": 35, "azimuth": 50 * (dimension == 3)}

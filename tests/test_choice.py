@@ -8,6 +8,7 @@ from cases import ROCK, WATER, changed, penalised, survey
 
 SPECTRA = {"record__spectra": {"frequencies": [10]}}
 TRIANGLES = {"mesh__box__shape": "triangle"}
+PULSE = {"type": "gaussian", "position": [0, 0], "width": 50, "pressure": 1}
 IN_TIME = {"domain": "time"}
 SWEEPS = {"element": "nonconforming", "linear_solver": "red-black"}
 SIPG = {"element": "sipg", "linear_solver": "petsc"}
@@ -24,6 +25,7 @@ SIPG = {"element": "sipg", "linear_solver": "petsc"}
         (2, 6, TRIANGLES, IN_TIME, "the case has triangles"),
         (2, 6, {"materials__rock": WATER}, IN_TIME, "an acoustic material"),
         (2, 6, {"boundaries__default": "periodic"}, IN_TIME, "periodic boundaries"),
+        (2, 6, {"initial": PULSE}, IN_TIME, "an initial state"),
         (2, 6, SPECTRA, {"element": "nonconforming", "method": "mumps"}, "asks for spectra"),
         (2, 30, SPECTRA, SIPG, "need a high degree"),
         (2, 20, {**TRIANGLES, "solver__domain": "frequency"}, SIPG, "the case has triangles"),
@@ -35,6 +37,13 @@ def test_it_says_which_and_why(command, check, dimension, size, changes, expecte
     assert {key: facts.get(key) for key in expected} == expected
     (line,) = [s for s in command("check", case).stdout.splitlines() if s.startswith("chosen:")]
     assert reason in line
+
+
+@pytest.mark.parametrize(
+    "solver, domain", [({"scheme": "rk4"}, "time"), ({"degree": 2}, "time"), ({"groups": 1}, "frequency")]
+)
+def test_a_key_decides_on_the_domain(check, solver, domain):
+    assert [check(survey(2, h, ROCK, solver=solver))["domain"] for h in (6, 30)] == [domain] * 2
 
 
 @pytest.mark.parametrize("size", [4, 7, 16, 48])

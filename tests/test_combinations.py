@@ -11,7 +11,7 @@ from combinations import COARSE, COMBINATIONS, FINE, case_of, table
 
 LIMIT = 0.02
 SOLVERS = (COARSE, in_time(4)), (FINE, IN_FREQUENCY), (COARSE, penalised(3))
-BY_SIPG = COMBINATIONS[:: int(os.environ.get("SIPG_STRIDE", 7))]
+BY_SIPG = COMBINATIONS[::7]
 pytestmark = pytest.mark.xdist_group("combinations")
 
 
@@ -33,7 +33,7 @@ def traces(tmp_path_factory):
         except RuntimeError as failure:
             return failure
 
-    with ThreadPoolExecutor(2) as pool:
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         return dict(zip(COMBINATIONS, pool.map(run, COMBINATIONS)))
 
 

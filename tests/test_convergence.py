@@ -23,6 +23,7 @@ def test_second_order_for_an_off_centre_force(solve, dimension, counts, finest):
     assert rate(found) > 1.9 and found[-1] < finest, found
 
 
+@pytest.mark.slow
 def test_second_order_in_3d_for_an_off_centre_force_and_moment(solve):
     both = {"sources__0__force": [500, 600, 800], "sources__0__moment": MOMENT}
     found = errors(solve, [cube(n, **both) for n in (36, 72)])
@@ -40,6 +41,7 @@ def test_second_order_on_distorted_quadrilaterals(solve, tmp_path):
     assert rate(found) > 1.9 and found[-1] < 0.03, found
 
 
+@pytest.mark.long
 def test_second_order_on_hexahedra_with_warped_faces(solve, tmp_path):
     found = errors(
         solve,
@@ -48,6 +50,7 @@ def test_second_order_on_hexahedra_with_warped_faces(solve, tmp_path):
     assert rate(found) > 1.8 and found[-1] < 0.1, found
 
 
+@pytest.mark.slow
 def test_second_order_on_unstructured_quadrilaterals(solve, tmp_path):
     found = errors(
         solve,
@@ -59,6 +62,7 @@ def test_second_order_on_unstructured_quadrilaterals(solve, tmp_path):
     assert rate(found) > 1.9 and found[-1] < 0.02, found
 
 
+@pytest.mark.long
 def test_gmsh_hexahedra_that_need_more_than_two_colours(solve, tmp_path):
     finer_inside = """Field[1] = MathEval; Field[1].F = "1.3 + 0.17 * sqrt(x*x + y*y + z*z)";
         Background Field = 1; Mesh.MeshSizeMin = 0; Mesh.MeshSizeExtendFromBoundary = 0;"""
@@ -71,6 +75,7 @@ def test_gmsh_hexahedra_that_need_more_than_two_colours(solve, tmp_path):
 
 
 @pytest.mark.parametrize("dimension, sizes", [(1, (4, 2)), (2, (6, 3)), (3, (12, 6))])
+@pytest.mark.slow_if("3-")
 def test_force_and_explosion_in_a_fluid(solve, dimension, sizes):
     case = survey(
         dimension,

@@ -10,6 +10,7 @@ from benchmarks.launch import ROOT
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.yaml")), ids=lambda p: p.stem)
+@pytest.mark.slow_if("anticline")
 def test_example(solve, check, tmp_path, path):
     case = yaml.safe_load(path.read_text())
     if "file" in case["mesh"]:
@@ -21,6 +22,10 @@ def test_example(solve, check, tmp_path, path):
     assert "warning" not in check(case)["log"]
     if "box" in case["mesh"]:
         case["mesh"]["box"]["cells"] = [n // 3 for n in case["mesh"]["box"]["cells"]]
-    case["sources"][0]["wavelet"]["frequency"] /= 3
-    velocity = solve(case, ranks=2).traces["velocity"]
-    assert np.isfinite(velocity).all() and np.abs(velocity).max(axis=(1, 2)).min() > 0
+    if "shots" in case:
+        case["mesh"]["box"]["cells"] = [8, 8]
+    else:
+        case["sources"][0]["wavelet"]["frequency"] /= 3
+    result = solve(case, ranks=2)
+    motion = result.spectra[-1]["displacement"] if result.spectra else result.traces["velocity"]
+    assert np.isfinite(motion).all() and np.abs(motion).max(axis=(1, 2)).min() > 0

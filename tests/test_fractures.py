@@ -89,6 +89,7 @@ def hold_both_domains(solve, case, exact, shape="quadrilateral"):
 
 
 @pytest.mark.parametrize("joint", JOINTS)
+@pytest.mark.slow_if("tilted", "sand")
 def test_waves_at_all_angles(solve, joint):
     below, above, keys = JOINTS[joint]
     case = split(survey(2, 12, None, 264, fractures=[fracture(2, **keys)]), below, above)

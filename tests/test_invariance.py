@@ -37,6 +37,7 @@ def small(request, tmp_path):
     return mixed(1, 120) if request.param == "rod" else mixed(3, 14)
 
 
+@pytest.mark.slow_if("box", "unstructured")
 def test_same_traces_on_1_2_3_and_7_ranks(solve, small):
     case = changed(small, solver={"tolerance": 1e-9})
     alone = solve(case)
@@ -51,6 +52,7 @@ def test_more_ranks_than_cells(solve):
     assert worst_misfit(solve(case, 7).traces, solve(case).traces) < 1e-7
 
 
+@pytest.mark.slow_if("box", "unstructured")
 def test_every_kernel_and_iteration_gives_the_plain_result(solve, small):
     plain = solve(changed(small, solver={**EXACTLY, "kernel": "plain"})).traces
     for solver, limit in (

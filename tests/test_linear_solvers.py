@@ -156,7 +156,7 @@ def test_the_stored_case_keeps_the_options(with_options, tmp_path):
     "solver, options, status, phrases",
     [
         (KRYLOV, "-ksp_max_it 2", 3, ["frequency 1 of 3", "limit of iterations", "method: mumps"]),
-        (KRYLOV, "-ksp_type minres -pc_type jacobi", 3, ["did not converge", "definite"]),
+        (KRYLOV, "-ksp_type cg -ksp_cg_type symmetric", 3, ["did not converge", "definite"]),
         (KRYLOV, "-ksp_type richardson -pc_type none", 3, ["grew without bound"]),
         (KRYLOV, "-ksp_type preonly -pc_type jacobi", 3, ["did not converge"]),
         (KRYLOV, "-pc_type shell", 3, ["PETSc failed: ", "No apply() routine"]),

@@ -78,7 +78,7 @@ def test_layers_at_all_angles(solve, name, shape, element):
     assert worst_misfit(solve(case).spectra[0], exact) < 1e-3
 
 
-@pytest.mark.long
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name, shape", [("fractured sand", "hexahedron"), ("seabed", "tetrahedron")]
 )
@@ -156,7 +156,7 @@ def test_ultrasonic_snapshots_show_the_polynomials(solve):
     [
         ("triangle", "nipg"),
         ("quadrilateral", "sipg"),
-        pytest.param("hexahedron", "iipg", marks=pytest.mark.long),
+        pytest.param("hexahedron", "iipg", marks=pytest.mark.slow),
     ],
 )
 def test_same_spectra_on_any_ranks_with_all_the_physics(solve, tmp_path, shape, element):

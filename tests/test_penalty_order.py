@@ -53,20 +53,11 @@ def error(solve, case, exact, field="displacement"):
     return misfit(solve(case).spectra[0][field][None], exact[field][None])
 
 
-def longer(values, slow):
-    return [pytest.param(*v, marks=[pytest.mark.long] * slow(*v)) for v in values]
-
-
 CELLS = {1: 96, 2: 24, 3: 16, 4: 12, 5: 12, 6: 12}  # along the coarser column
 
 
-@pytest.mark.parametrize(
-    "shape, degree",
-    longer(
-        [(shape, degree) for shape in DIMENSIONS for degree in CELLS],
-        lambda shape, degree: DIMENSIONS[shape] == 3 and degree > 3,
-    ),
-)
+@pytest.mark.slow_if("hedron-4", "hedron-5", "hedron-6")
+@pytest.mark.parametrize("shape, degree", [(s, degree) for s in DIMENSIONS for degree in CELLS])
 def test_sipg_has_order_degree_plus_one(solve, shape, degree):
     cases = [column(shape, n * CELLS[degree], ROCK, **penalised(degree)) for n in (1, 2)]
     errors = [error(solve, case, plane_waves(case)) for case in cases]
@@ -136,22 +127,19 @@ def irregular(path, shape, level):
     return periodic(path, shape, level + 2)
 
 
+@pytest.mark.slow_if("hedron", "-3-")
 @pytest.mark.parametrize(
     "shape, degree, material",
-    longer(
-        [
-            ("triangle", 2, ROCK),
-            ("triangle", 1, WATER),
-            ("mixed", 2, ROCK),
-            ("quadrilateral", 1, SAND),
-            ("quadrilateral", 2, SAND),
-            ("quadrilateral", 3, ROCK),
-            ("tetrahedron", 1, ROCK),
-            
-            ("hexahedron", 1, WATER),
-        ],
-        lambda shape, degree, _: "hedron" in shape or degree > 2,
-    ),
+    [
+        ("triangle", 1, WATER),
+        ("triangle", 2, ROCK),
+        ("mixed", 2, ROCK),
+        ("quadrilateral", 1, SAND),
+        ("quadrilateral", 2, SAND),
+        ("quadrilateral", 3, ROCK),
+        ("tetrahedron", 1, ROCK),
+        ("hexahedron", 1, WATER),
+    ],
     ids=lambda value: value["type"] if isinstance(value, dict) else None,
 )
 def test_order_in_all_directions_on_irregular_meshes(solve, tmp_path, shape, degree, material):

@@ -96,6 +96,7 @@ MODELS = {
     [(model, "quadrilateral") for model in MODELS]
     + [(model, "triangle") for model in ("rock", "fracture", "seabed")],
 )
+@pytest.mark.slow_if("triangle", "brine", "fracture", "jkd")
 def test_echo_in_time(solve, model, shape):
     case = changed(MODELS[model], mesh__box__shape=shape, solver=in_time(time_step=1.5e-4))
     exact = solve(framed(case, 20, 380, False), 2).traces
@@ -119,6 +120,7 @@ def test_echo_in_frequency(solve, model):
 @pytest.mark.parametrize(
     "material, limit", [(TILTED_ROCK, 4e-3), (ZINC, 0.05)], ids=["tilted", "zinc"]
 )
+@pytest.mark.slow
 def test_the_stable_variant_echoes_less_than_the_absorbing_boundary(solve, material, limit):
     case = grazing(material, solver=in_time())
     exact, layer = solve(framed(case, 20, 600, False), 2).traces, solve(framed(case, 20, 120))
@@ -129,6 +131,7 @@ def test_the_stable_variant_echoes_less_than_the_absorbing_boundary(solve, mater
 
 
 @pytest.mark.parametrize("planes, limit", [(True, 1e-3), (False, 0.015)])
+@pytest.mark.slow
 def test_echo_on_an_unstructured_mesh(solve, tmp_path, planes, limit):
     case = framed(grazing(ROCK, solver=in_time(5)), 20, 100)
     cuts = """Rectangle(2) = {-120, -220, 0, 240, 440}; Rectangle(3) = {-220, -120, 0, 440, 240};

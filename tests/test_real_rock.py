@@ -29,6 +29,7 @@ def test_same_traces_on_any_ranks(solve, tmp_path, shape, solver):
 
 
 @RUNS
+@pytest.mark.slow_if("tetrahedron")
 def test_vector_kernels_equal_the_plain_one(solve, tmp_path, shape, solver):
     case = everything(tmp_path, shape, SOLVERS[solver])
     case["record"]["duration"] = 0.07

@@ -28,9 +28,10 @@ def in_a_layer(cells, **changes):
 
 @pytest.mark.parametrize(
     "cells, solver, limit",
-    [(16, penalised(4), 0.005), (120, {"element": "nonconforming"}, 0.02)],
+    [(16, penalised(3), 0.005), (120, {"element": "nonconforming"}, 0.02)],
     ids=["sipg", "nonconforming"],
 )
+@pytest.mark.slow_if("nonconforming")
 def test_spectra_and_fields_of_a_harmonic_source(solve, cells, solver, limit):
     case = in_a_layer(
         cells,

@@ -83,6 +83,8 @@ def test_uneven_segments(error, tmp_path, degree):
 
 @pytest.mark.parametrize("degree", range(1, 8))
 @pytest.mark.parametrize("shape", ["triangle", "quadrilateral", "mixed"])
+@pytest.mark.long_if("quadrilateral-7")
+@pytest.mark.slow_if("-5", "-6", "-7")
 def test_unstructured_2d(error, tmp_path, shape, degree):
     first = (degree < 3) + (shape != "quadrilateral")
     found = [
@@ -112,6 +114,8 @@ def test_unstructured_2d(error, tmp_path, shape, degree):
         ("hexahedron", 7, 0),
     ],
 )
+@pytest.mark.long_if("hexahedron-7")
+@pytest.mark.slow_if("hexahedron-1", "tetrahedron")
 def test_unstructured_3d(error, tmp_path, shape, degree, first):
     found = [
         error(periodic(tmp_path / "m.msh", shape, n), 3, ROCK, "p", in_time(degree), duration=3e-5)
@@ -153,6 +157,7 @@ def test_warped_hexahedra_in_any_orientation(error, tmp_path, degree, cells):
     ],
     ids=["acoustic", "elastic", "sh", "slow", "biot-sh"],
 )
+@pytest.mark.slow_if("slow-rk2")
 def test_every_medium_scheme_and_flux(error, solver, material, mode, motion):
     found = [
         error(box(2, n), 2, material, mode, solver, motion, duration=6e-4)
@@ -170,6 +175,7 @@ def test_every_medium_scheme_and_flux(error, solver, material, mode, motion):
         ("p", 5, "triangle"),
     ],
 )
+@pytest.mark.slow_if("triangle")
 def test_order_and_step_hold_from_no_viscosity_to_tight_rock(error, mode, degree, shape):
     """The drag relaxes over a step of these meshes at about 1e-12 m2."""
     steps = set()
@@ -210,5 +216,6 @@ def test_tight_rock_in_single_precision(error, permeability):
 
 
 @pytest.mark.parametrize("cells", [50, 100, 200])
+@pytest.mark.long_if("200")
 def test_ramirezs_table(tmp_path, cells):
     assert ramirez.errors(cells, tmp_path, 2)[0] <= ramirez.PUBLISHED[cells][0]

@@ -116,6 +116,7 @@ def test_a_model_rescaled_or_far_from_the_origin(solve, scale, shift, strength):
 
 
 @pytest.mark.parametrize("shape", ["quadrilateral", "triangle"])
+@pytest.mark.slow_if("triangle")
 def test_snapshots_show_the_field_inside_cells(solve, shape):
     times = np.array([12.1e-6, 12.1001e-6, 14e-6])
     case = sample(
@@ -326,20 +327,6 @@ def test_a_long_closed_run_is_warned_of_aders_slow_growth(check):
         "amplify" in check(case)["log"]
         and "amplify" not in check(changed(case, solver__scheme="rk4"))["log"]
     )
-
-
-@pytest.mark.parametrize(
-    "changes, domain",
-    [
-        ({}, "frequency"),
-        ({"mesh__box__shape": "triangle"}, "time"),
-        ({"materials__rock": WATER}, "time"),
-        ({"initial": PULSE}, "time"),
-        ({"solver__scheme": "rk4"}, "time"),
-    ],
-)
-def test_the_domain_is_chosen_to_suit_the_case(check, changes, domain):
-    assert check(sample(2, 8, **changes))["domain"] == domain
 
 
 def test_memory_per_cell_and_its_estimate(solve):

@@ -40,6 +40,7 @@ def oblique_in(medium):
 @pytest.mark.parametrize("scheme", ["ader", "rk4"])
 @pytest.mark.parametrize("medium", MEDIA)
 @pytest.mark.parametrize("source", ["force", "moment"])
+@pytest.mark.slow_if("triangle")
 def test_each_source_in_each_medium(solve, scheme, medium, source):
     strength = (
         {"explosion": 1} if medium == "acoustic" else {"moment": {"xx": 1, "yy": -0.4, "xy": 0.7}}
@@ -61,6 +62,8 @@ def test_each_source_in_each_medium(solve, scheme, medium, source):
 
 
 @pytest.mark.parametrize("shape, cells, degree", [("hexahedron", 12, 5), ("tetrahedron", 12, 4)])
+@pytest.mark.long_if("tetrahedron")
+@pytest.mark.slow_if("hexahedron")
 def test_a_point_source_in_3d(solve, shape, cells, degree):
     case = cube(
         cells,
@@ -74,6 +77,7 @@ def test_a_point_source_in_3d(solve, shape, cells, degree):
     assert worst_misfit(solve(case, ranks=2).traces, green(case)) < 0.02
 
 
+@pytest.mark.long
 def test_distorted_cells_and_a_source_on_a_vertex(solve, tmp_path):
     points, cells = grid(2, 30, 0.024, 0.25)
     case = sample(
@@ -187,6 +191,7 @@ def test_reflection_and_transmission_coefficients(solve, first, second):
 
 
 @pytest.mark.parametrize("below, above", PAIRS)
+@pytest.mark.slow_if("biot-")
 def test_every_pair_of_media_at_all_angles(solve, below, above):
     case = two_layers(
         2, 60, MEDIA[below], OTHERS[above], half_width=0.02, solver=in_time(4), **oblique_in(below)
@@ -308,6 +313,7 @@ def test_the_energy_of_a_gaussian_pulse(solve, dimension, shape):
             "pressure": 3e6,
         },
         record={"duration": 5e-7, "interval": 1e-7, "energy": True},
+        solver=in_time(),
     )
     density = 1020 * 2**2 / 2 + 3e6**2 / (2 * 1020 * 1500**2)
     assert energy_of(solve(case)) == pytest.approx(
