@@ -116,7 +116,9 @@ def penalty(_: argparse.Namespace, folder: Path) -> None:
         ours = [castroman.error(element, degree, size, folder) for size in castroman.SIZES]
         print(element, degree, *(f"  {a:.2e} {b:.2e}" for a, b in zip(theirs, ours)))
     for hertz in 15, 30, 45:
-        print(f"their fracture at {hertz} Hz: misfit {castroman.fracture_misfit(hertz, folder):.2%}")
+        print(
+            f"their fracture at {hertz} Hz: misfit {castroman.fracture_misfit(hertz, folder):.2%}"
+        )
 
 
 def main() -> None:

@@ -22,7 +22,7 @@ def pytest_configure(config):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """`slow_if` and `long_if` mark those of a test's cases that have any of the words in their id."""
+    """`slow_if` and `long_if` mark the cases that have any of their words in their id."""
     for item in items:
         for tier in "slow", "long":
             words = [word for mark in item.iter_markers(f"{tier}_if") for word in mark.args]

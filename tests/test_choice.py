@@ -40,7 +40,8 @@ def test_it_says_which_and_why(command, check, dimension, size, changes, expecte
 
 
 @pytest.mark.parametrize(
-    "solver, domain", [({"scheme": "rk4"}, "time"), ({"degree": 2}, "time"), ({"groups": 1}, "frequency")]
+    "solver, domain",
+    [({"scheme": "rk4"}, "time"), ({"degree": 2}, "time"), ({"groups": 1}, "frequency")],
 )
 def test_a_key_decides_on_the_domain(check, solver, domain):
     assert [check(survey(2, h, ROCK, solver=solver))["domain"] for h in (6, 30)] == [domain] * 2

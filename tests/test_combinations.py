@@ -17,7 +17,7 @@ pytestmark = pytest.mark.xdist_group("combinations")
 
 @pytest.fixture(scope="module")
 def traces(tmp_path_factory):
-    """In time, by sweeps and for some by SIPG, for each combination; a failure stands in for its traces."""
+    """By each solver, for each combination; a failure stands in for its traces."""
     root = tmp_path_factory.mktemp("combinations")
 
     def run(combination):

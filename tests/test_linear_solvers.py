@@ -29,7 +29,9 @@ def test_all_agree_to_their_tolerance_with_all_the_physics(solve, tmp_path, shap
     swept = traces(2, linear_solver="red-black", tolerance=1e-11)
     assert worst_misfit(traces(3, **MUMPS, tolerance=1e-10), swept) < 1e-8
     for solver in KRYLOV, RANKS:
-        loose, tight = (worst_misfit(traces(2, **solver, tolerance=t), swept) for t in (1e-6, 1e-10))
+        loose, tight = (
+            worst_misfit(traces(2, **solver, tolerance=t), swept) for t in (1e-6, 1e-10)
+        )
         assert 100 * tight < loose < 2e-4 and tight < 2e-8, solver
 
 

@@ -172,7 +172,9 @@ def test_a_given_penalty_is_used(solve):
     def jump(penalty):
         sides = [[40 - 5e-6], [40 + 5e-6]]
         source = {"position": [3], "force": [1]}
-        case = harmonic(centred_box(1, 10, 100), ROCK, source, sides, solver=penalised(2, penalty=penalty))
+        case = harmonic(
+            centred_box(1, 10, 100), ROCK, source, sides, solver=penalised(2, penalty=penalty)
+        )
         left, right = solve(case).spectra[0]["displacement"]
         return abs(left - right).max() / abs(left).max()
 

@@ -7,7 +7,18 @@ from benchmarks import castroman
 from benchmarks.exact import harmonic_green
 from benchmarks.grids import grid, write_msh
 from benchmarks.launch import misfit, worst_misfit
-from cases import DIMENSIONS, LOOSE_SAND, ROCK, WATER, centred_box, changed, harmonic, lossy, penalised, rate
+from cases import (
+    DIMENSIONS,
+    LOOSE_SAND,
+    ROCK,
+    WATER,
+    centred_box,
+    changed,
+    harmonic,
+    lossy,
+    penalised,
+    rate,
+)
 from meshing import periodic
 
 SAND = changed(LOOSE_SAND, frame__permeability=1e-10)
@@ -85,7 +96,9 @@ def split_column(path, cells, kinds):
     return write_msh(path, width * np.array(points), pieces)
 
 
-@pytest.mark.parametrize("kinds", [["prism"], ["pyramid"], ["hexahedron", "pyramid", "prism"]], ids=str)
+@pytest.mark.parametrize(
+    "kinds", [["prism"], ["pyramid"], ["hexahedron", "pyramid", "prism"]], ids=str
+)
 def test_prisms_pyramids_and_mixed_cells(solve, tmp_path, kinds):
     cases = [
         changed(
@@ -113,7 +126,9 @@ def lattice(mesh, dimension, material, **solver):
     points = np.random.default_rng(0).uniform(0.35, 0.7, (60, dimension))
     source = {"position": [0.03, 0.02, 0.01][:dimension], "force": FORCE[-dimension:]}
     loss = {key: 0.8 for key in lossy(material)["attenuation"] if key.startswith("q")}
-    material = changed(material, attenuation={**loss, "model": "constant-q", "reference_frequency": 1500})
+    material = changed(
+        material, attenuation={**loss, "model": "constant-q", "reference_frequency": 1500}
+    )
     return harmonic(
         mesh, material, source, points, 1500, boundaries={"default": "periodic"}, solver=solver
     )

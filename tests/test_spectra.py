@@ -22,13 +22,13 @@ def in_a_layer(cells, **changes):
         SOURCE,
         [[52, 31], [-44, 47]],
         boundaries={"default": {"type": "pml", "thickness": 80}},
-        **changes
+        **changes,
     )
 
 
 @pytest.mark.parametrize(
     "cells, solver, limit",
-    [(16, penalised(3), 0.005), (120, {"element": "nonconforming"}, 0.02)],
+    [(20, penalised(3), 0.005), (120, {"element": "nonconforming"}, 0.02)],
     ids=["sipg", "nonconforming"],
 )
 @pytest.mark.slow_if("nonconforming")
