@@ -37,7 +37,7 @@ def draw_traces(file: h5py.File, shot: int, spectra: bool) -> Figure:
     ]
     figure = Figure(figsize=(9, 0.6 + 2.1 * len(panels)), layout="constrained")
     rows = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
-    across = spectra and len(names) > MOST_LINES >= len(places)
+    across = spectra and len(places) < min(len(names), MOST_LINES + 1)
     for axes, (field, component) in zip(rows, panels):
         values = group[field][shot, :, component]
         values = np.abs(values) if spectra else values
@@ -129,6 +129,7 @@ def draw_pictures(file: h5py.File, shot: int, source: np.ndarray, spectra: bool)
     distinct = np.unique(times, return_index=True)[1]
     chosen = np.unique(distinct[np.linspace(0, len(distinct) - 1, MOST_TIMES).round().astype(int)])
     wide, high = np.ptp(points, axis=0)[dimension - 2 : dimension] if dimension > 1 else (1, 0.7)
+    plane = f", x = {factor * source[0]:.3g} {unit}" if dimension == 3 else ""
     tallness = np.clip(high / wide, 0.4, 1.5)
     time_factor, time_unit = unit_for(times[-1], "Hz" if spectra else "s")
     figure = Figure(
@@ -137,17 +138,18 @@ def draw_pictures(file: h5py.File, shot: int, source: np.ndarray, spectra: bool)
     for row, n in zip(figure.subplots(len(chosen), len(fields), squeeze=False), chosen):
         for axes, field in zip(row, fields):
             data = group[f"{n:04}/{field}" + "/real" * spectra]
-            label = f"{field} ({data.attrs['units']})"
+            name = "real " * spectra + field
+            label = f"{name} ({data.attrs['units']})"
             values = data[:][pieces[cells]].mean(axis=1) if at_points else data[:][cells]
             if values.ndim == 2 and np.count_nonzero(values.any(axis=0)) == 1:
                 axis = int(np.argmax(values.any(axis=0)))
-                values, label = values[:, axis], f"{field} {'xyz'[axis]} ({data.attrs['units']})"
+                values, label = values[:, axis], f"{name} {'xyz'[axis]} ({data.attrs['units']})"
             if dimension == 1:
                 axes.plot(corners[cells, :, 0].mean(axis=1), values, linewidth=1)
             else:
                 draw_map(axes, outlines, values, label)
             axes.set(
-                title=f"{field} at {time_factor * times[n]:.4g} {time_unit}",
+                title=f"{name} at {time_factor * times[n]:.4g} {time_unit}{plane}",
                 xlabel=f"{'xxy'[dimension - 1]} ({unit})",
                 ylabel=label if dimension == 1 else f"{'xyz'[dimension - 1]} ({unit})",
             )
@@ -192,6 +194,8 @@ def main() -> None:
             parser.error(f"--shot must be from 0 to {last}")
         figures = draw_run(folder, traces, options.shot)
     for name, figure in figures.items():
+        if last:
+            figure.suptitle(f"shot {options.shot}")
         figure.savefig(folder / name, dpi=110)
         print(f"drew {folder / name}")
 

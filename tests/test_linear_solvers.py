@@ -136,6 +136,13 @@ def test_options_reach_petsc(with_options, solver, options, sign):
     assert worst_misfit(result.traces, with_options(MUMPS).traces) < 1e-5
 
 
+def test_options_in_the_environment(with_options, monkeypatch):
+    plain = with_options({"linear_solver": "petsc"})
+    monkeypatch.setenv("PETSC_OPTIONS", "-pc_type lu")
+    result = with_options({"linear_solver": "petsc"})
+    assert "MUMPS's LU" in result.log and worst_misfit(result.traces, plain.traces) < 1e-8
+
+
 def test_the_ordering_is_reused_and_the_factors_are_symmetric(with_options):
     def calls(count):
         solver = {**MUMPS, "frequencies": {"count": count, "max": 1e5}}
@@ -168,6 +175,10 @@ def test_the_stored_case_keeps_the_options(with_options, tmp_path):
         (KRYLOV, "-ksp_rtoll 1e-3", 2, ["-ksp_rtoll has no effect"]),
         (MUMPS, "-ksp_gmres_restart 9", 2, ["-ksp_gmres_restart has no effect", "MUMPS"]),
         (MUMPS, "-pc_type ilu", 2, ["solver.method:", "-pc_type"]),
+        (MUMPS, "--force", 2, ["before the --"]),
+        (MUMPS, "-mat_type dense", 2, ["cannot be stored as", "dense"]),
+        (penalised(1, "nipg"), "-mat_type sbaij -pc_type jacobi", 2, ["cannot be stored as"]),
+        (RANKS, "-pc_type lu", 2, ["-sub_pc_type"]),
         (MUMPS, "ksp_view", 2, ["start with a dash"]),
         (penalised(1, "nipg"), "-pc_type cholesky", 2, ["not symmetric"]),
         ({"linear_solver": "red-black"}, "-ksp_view", 2, ["unless linear_solver is petsc"]),

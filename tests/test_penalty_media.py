@@ -179,3 +179,15 @@ def test_a_given_penalty_is_used(solve):
         return abs(left - right).max() / abs(left).max()
 
     assert jump(30) / jump(300) == pytest.approx(10, rel=0.3)
+
+
+@pytest.mark.parametrize("dimension", [1, 2])
+def test_a_periodic_seam_is_a_face_like_any_other(solve, dimension):
+    def spectra(shift):
+        source = {"position": [shift - 60] * dimension, "explosion": 9, "force": [1] * dimension}
+        points = [[shift - 60] * (dimension - 1) + [shift - 20], [shift + 7] * dimension]
+        case = harmonic(centred_box(dimension, 6, 60), lossy(ROCK), source, points)
+        case.update(boundaries={"default": "periodic"}, solver=penalised(2, groups=1))
+        return solve(case, 2).spectra[0]
+
+    assert worst_misfit(spectra(0), spectra(20)) < 1e-8

@@ -91,6 +91,7 @@ def test_a_spectrum_is_the_fourier_transform_of_its_trace(solve, solver):
     [
         ({"solver": {"domain": "time"}}, ["record.spectra", "frequency domain"]),
         ({"record__spectra__frequencies": []}, ["frequencies:", "empty"]),
+        ({"record__spectra__frequencies": {"from": 1}}, ["frequencies:", "give a list"]),
         ({"record__spectra__frequencies": [0]}, ["frequencies.0:", "out of range"]),
         ({"record__duration": 1, "record__interval": 0.1}, ["sources.0", "wavelet"]),
         ({"solver": {"frequencies": 3}}, ["solver.frequencies:", "record.duration"]),

@@ -51,7 +51,8 @@ static bw_status find_option(bw_context *context, bw_command command, const char
         bw_offer(&choices, options[*found].name);
     }
     return BW_FAIL(context, BW_BAD_INPUT, "%s has no option '%s'; %s", commands[command], word,
-                   bw_phrase_choices(&choices).text);
+                   word[1] != '-' && strchr(word, '_') ? "PETSc's options go after --"
+                                                       : bw_phrase_choices(&choices).text);
 }
 
 static bw_status apply(bw_context *context, option which, const char *value,

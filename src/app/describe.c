@@ -8,12 +8,12 @@
 
 typedef struct {
     bw_wave wave;
-    double points; /* per wavelength at the dominant frequency, in the largest cell */
+    double points; /* per wavelength, in the largest cell */
 } resolved_wave;
 
 static resolved_wave resolve(const bw_study *study, int material, bw_wave_kind kind) {
     bw_wave waves[BW_WAVE_KINDS] = {{0}};
-    const double frequency = study->model.frequency;
+    const double frequency = bw_resolved_frequency(&study->model);
     if (study->model.material_cells[material] > 0)
         bw_plane_waves(&study->input.materials[material].material, study->input.motion, frequency,
                        waves);
@@ -30,7 +30,7 @@ static void describe_material(const bw_study *study, int m) {
     const bw_context *context = study->model.team->context;
     const bw_named_material *named = &study->input.materials[m];
     bw_say(context, "material %s: %.0f cells; at %.4g Hz%s%s", named->node->key,
-           study->model.material_cells[m], study->model.frequency,
+           study->model.material_cells[m], bw_resolved_frequency(&study->model),
            named->grid_count ? ", in the slowest cell" : "",
            named->material.isotropic ? "" : ", in each wave's slowest direction");
     /* A layer resonates, which magnifies the errors in it. A slab has two exposed faces per row. */
@@ -56,10 +56,10 @@ static void describe_material(const bw_study *study, int m) {
         if (diffuses && r.points < points_wanted(study) && bw_material_drains(&study->model, m))
             bw_say(context,
                    "note: '%s' drains through a layer %.2g m deep, which its cells do not resolve; "
-                   "the pore "
-                   "pressure on those faces is unreliable, and waves along them may be some per "
-                   "cent off",
-                   named->node->key, r.wave.speed / (2 * M_PI * study->model.frequency));
+                   "its pore pressure on those faces is unreliable, so let a receiver there name "
+                   "the other 'material'; and waves along them may be some per cent off",
+                   named->node->key,
+                   r.wave.speed / (2 * M_PI * bw_resolved_frequency(&study->model)));
         if (!diffuses && r.points < 0.99 * coarsest.points) {
             coarsest = r;
             coarsest_name = bw_wave_name(&named->material, study->input.motion, kind);
@@ -88,11 +88,11 @@ static void warn_of_near_receivers(const bw_study *study) {
             least = fmin(least, cells);
         }
     if (least < study->plan.clearance)
-        bw_warn(
-            study->model.team->context,
-            "receiver '%s' is %.2g cells from a source; traces within %g may be off by several per "
-            "cent or more, unless the cells there are made smaller",
-            input->receivers[nearest].name, least, study->plan.clearance);
+        bw_warn(study->model.team->context,
+                "receiver '%s' is %.2g cells from a source; results within %g may be off by "
+                "several per "
+                "cent or more, unless the cells there are made smaller",
+                input->receivers[nearest].name, least, study->plan.clearance);
 }
 
 void bw_study_describe(const bw_study *study) {
@@ -144,7 +144,7 @@ static void report_material(const bw_study *study, int m, bw_json *json) {
     const bw_named_material *named = &study->input.materials[m];
     bw_json_open(json, named->node->key, '{');
     bw_json_number(json, "cells", study->model.material_cells[m]);
-    bw_json_number(json, "frequency", study->model.frequency);
+    bw_json_number(json, "frequency", bw_resolved_frequency(&study->model));
     for (bw_wave_kind kind = 0; kind < BW_WAVE_KINDS; kind++) {
         const resolved_wave r = resolve(study, m, kind);
         if (!r.wave.exists)

@@ -45,9 +45,11 @@ static void weigh_memory(bw_study *study) {
     else
         bw_append(message, "this run needs about %.3g GB of memory on one rank, which has %.3g GB",
                   1e-9 * study->memory.largest, 1e-9 * division->ceiling);
-    bw_append(message, "; use %smore nodes, fewer cells%s", study->plan.leaner.text,
-              bw_picture_count(&study->input.record) ? " or fewer snapshots"
-                                                     : " or a shorter record");
+    const bool capped = study->input.solver.memory == division->share;
+    bw_append(message, "; use %s%s, or fewer cells", study->plan.leaner.text,
+              capped ? "a higher solver.memory" : "more nodes");
+    if (study->input.record.samples)
+        bw_append(message, study->input.record.snapshot_count ? " or snapshots" : " or samples");
 }
 
 bw_status bw_study_prepare(bw_study *study, bool must_run) {

@@ -162,6 +162,10 @@ bw_status bw_case_find_periodic(bw_context *context, int dimension, bw_case *inp
 /* What waits for the mesh: the motion, and vectors on their axes. */
 bw_status bw_case_fit_mesh(bw_context *context, const bw_mesh_summary *mesh, bw_case *input);
 
+static inline bool bw_is_periodic(const bw_case *input) {
+    return input->periodic[0] || input->periodic[1] || input->periodic[2];
+}
+
 /* What waits for the materials' cells too. */
 bw_status bw_read_solver(bw_context *context, const bw_mesh_summary *mesh, bw_prospect prospect,
                          bw_case *input);

@@ -76,6 +76,8 @@ static bw_status read_spectra(bw_context *context, bw_node *node, bw_case *input
     bw_record *record = &input->record;
     node = bw_as_mapping(context, node, "frequencies fields", NULL);
     bw_node *list = bw_required(context, node, "frequencies");
+    if (list && list->kind == BW_MAPPING)
+        bw_refuse(context, list, "give a list of them in Hz, such as [10, 20]");
     if (list && list->kind == BW_LIST && !list->count)
         bw_refuse(context, list, "the list is empty; give a frequency, or remove 'spectra'");
     for (const bw_node *entry = bw_as_list(context, list); entry; entry = entry->next) {

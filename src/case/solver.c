@@ -91,6 +91,10 @@ static bw_status read_petsc_options(bw_context *context, bw_node *list, bw_solve
                 return BW_REFUSE(
                     context, entry,
                     "'%s' is no option, nor the value of one; options start with a dash", word);
+            if (!strncmp(word, "--", 2) || !strcmp(word, "-o"))
+                return BW_REFUSE(context, entry,
+                                 "PETSc has no option '%s'; put biotwave's own before the --",
+                                 word);
             BW_GROW(context, solver->options, count);
             solver->options[solver->option_count++] = word;
         }
@@ -118,10 +122,17 @@ static bw_status read_frequency_solver(bw_context *context, bw_node *node, bw_ca
     bw_solver_choice *solver = &input->solver;
     bw_forbid(context, node, BW_TIME_KEYS, "in the frequency domain");
     read_element(context, node, solver);
+    const bw_node *linear = bw_optional(node, "linear_solver");
+    if (linear && linear->kind == BW_SCALAR &&
+        (!strcmp(linear->text, "mumps") || !strcmp(linear->text, "krylov")))
+        bw_refuse(context, linear, "that is one of PETSc's methods; write method: %s",
+                  linear->text);
     solver->linear_solver = (bw_linear_solver)choose(context, node, "linear_solver", "red-black",
                                                      "red-black petsc tridiagonal");
     if (solver->linear_solver != BW_RED_BLACK)
-        bw_forbid(context, node, BW_ITERATION_KEYS, "unless linear_solver is red-black");
+        bw_forbid(context, node, BW_ITERATION_KEYS,
+                  solver->element == BW_NONCONFORMING ? "unless linear_solver is red-black"
+                                                      : "on this element");
     else if (solver->element != BW_NONCONFORMING)
         bw_refuse(context, bw_optional(node, "linear_solver"),
                   "red-black solves the nonconforming element only; use petsc");

@@ -41,10 +41,6 @@ static void pick(const adviser *a, const char *key, const char *word, const char
         bw_append(a->reason, "%s%s: %s, since %s", *a->reason->text ? "; " : "", key, word, why);
 }
 
-static bool is_periodic(const adviser *a) {
-    return a->input->periodic[0] || a->input->periodic[1] || a->input->periodic[2];
-}
-
 static bool fits_in_time(const adviser *a, int degree) {
     const bw_global simplices =
         a->mesh->cells_of_shape[BW_TRIANGLE] + a->mesh->cells_of_shape[BW_TETRAHEDRON];
@@ -81,7 +77,8 @@ static void pick_domain(const adviser *a) {
     const bw_global *cells = a->mesh->cells_of_shape;
     const bw_phrase against = against_nonconforming(a, true);
     if (bw_has_any(a->node, BW_FREQUENCY_KEYS))
-        pick(a, "domain", "frequency", NULL);
+        pick(a, "domain", "frequency",
+             bw_optional(a->node, "petsc_options") ? "the case has options for PETSc" : NULL);
     if (bw_has_any(a->node, BW_TIME_KEYS))
         pick(a, "domain", "time", NULL);
     if (a->input->initial_count || a->input->record.energy)
@@ -94,7 +91,7 @@ static void pick_domain(const adviser *a) {
         pick(a, "domain", "frequency", "only it takes this mix of cells");
     if (bw_optional(a->node, "degree"))
         pick(a, "domain", "time", NULL);
-    if (*against.text || is_periodic(a))
+    if (*against.text || bw_is_periodic(a->input))
         pick(a, "domain", "time",
              *against.text ? against.text : "the case has periodic boundaries");
     pick(a, "domain", "frequency",
@@ -114,8 +111,9 @@ static void pick_degree(const adviser *a, bool in_time, int least) {
 }
 
 static void pick_element(const adviser *a, bool left_open) {
-    const bw_phrase against = against_nonconforming(a, left_open);
-    if (bw_has_any(a->node, "degree penalty") && !wants_red_black(a))
+    const bw_phrase against =
+        against_nonconforming(a, left_open || a->input->record.spectrum_count);
+    if (bw_has_any(a->node, "degree penalty"))
         pick(a, "element", "sipg", NULL);
     if (*against.text && !wants_red_black(a))
         pick(a, "element", "sipg", against.text);
@@ -124,13 +122,15 @@ static void pick_element(const adviser *a, bool left_open) {
 
 static void pick_linear_solver(const adviser *a, bool left_open) {
     const bool nonconforming = says(a, "element", "nonconforming");
+    const bw_node *groups = bw_optional(a->node, "groups");
     if (nonconforming && wants_red_black(a))
-        pick(a, "linear_solver", "red-black", NULL);
+        pick(a, "linear_solver", "red-black",
+             a->input->record.spectrum_count ? "the case has keys that only it takes" : NULL);
     if (bw_has_any(a->node, "method petsc_options"))
         pick(a, "linear_solver", "petsc", NULL);
-    if (is_periodic(a))
+    if (bw_is_periodic(a->input))
         pick(a, "linear_solver", "petsc", "the case has periodic boundaries");
-    if (a->mesh->dimension == 1 && !bw_optional(a->node, "groups") &&
+    if (a->mesh->dimension == 1 && (!groups || bw_is_auto(groups)) &&
         (left_open || !nonconforming || a->input->record.spectrum_count))
         pick(a, "linear_solver", "tridiagonal", "the mesh is 1D");
     if (nonconforming && a->input->record.spectrum_count)

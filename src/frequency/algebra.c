@@ -60,7 +60,7 @@ static bw_status attempt(planner *p, bool direct) {
                                         .prefix = prefix_of(&input->solver)};
     BW_TRY(bw_agree_beyond(a->pattern.team, team,
                            bw_petsc_create(p->session, &a->pattern, settings, &a->linear)));
-    p->bytes = a->linear->bytes;
+    p->bytes = a->linear ? a->linear->bytes : p->bytes;
     return BW_OK;
 }
 
@@ -73,7 +73,8 @@ static bw_status plan_petsc(planner *p, bool iterates_well, bw_plan *plan) {
     if (by_options && choice->method != BW_EITHER_METHOD &&
         direct != (choice->method == BW_MUMPS) && *bw_peek_at_option("", "pc_type").text)
         return BW_REFUSE(a->model->team->context, bw_optional(choice->node, "method"),
-                         "the option -pc_type asks for another; remove one of them");
+                         "PETSc's option -pc_type %s asks for another method; remove one of them",
+                         bw_peek_at_option("", "pc_type").text);
     if (choice->method != BW_EITHER_METHOD)
         direct = choice->method == BW_MUMPS;
     const bool open = !by_options && choice->method == BW_EITHER_METHOD && !choice->rank_subdomains;

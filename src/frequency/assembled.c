@@ -222,7 +222,7 @@ static bw_status plan(const bw_model *model, bw_session *session, bw_plan *resul
     BW_TRY(order_cells(a));
     bw_describe_element(result);
     if (subdomains)
-        bw_append(&result->description, "%s Robin iteration between %d subdomain%s, each by ",
+        bw_append(&result->description, "%s Robin iteration on %d subdomain%s, each by ",
                   input->solver.accelerated ? "accelerated" : "relaxed", model->team->size,
                   model->team->size > 1 ? "s" : "");
     const bool iterates_well =

@@ -207,8 +207,8 @@ static bw_status plan(const bw_model *model, bw_session *session, bw_plan *resul
         pow(most, 2) * sizeof(double) * (model->mesh.cell_count + model->mesh.ghost_count);
     result->bytes += basis_bytes;
     BW_TRY(bw_plan_algebra(model, session, guess_size(model), false, &interior->algebra, result));
-    bw_append(&result->leaner, "%sdomain: time, or ",
-              choice->degree > 1 ? "a lower solver.degree, or " : "");
+    bw_append(&result->leaner, "%s%s", choice->degree > 1 ? "a lower solver.degree, or " : "",
+              model->input->record.spectrum_count ? "" : "domain: time, or ");
     if (!interior->algebra.linear)
         return BW_OK;
     result->bytes -= basis_bytes;

@@ -46,20 +46,41 @@ static void try_cell(void *user, bw_index cell, const bw_search_point *point) {
     s->status = add_probe(s->interior, point->number, cell);
 }
 
+/* A point on periodic sides lies on the opposite ones too. Returns how many images it has written.
+ */
+static int list_images(const bw_model *model, bw_index location, bw_search_point *images) {
+    const bw_mesh_summary *whole = &model->mesh.whole;
+    const double slack = BW_ON_A_FACE * model->location[location].cell_size;
+    int count = 1;
+    images->number = location;
+    memcpy(images->position, model->location[location].position, sizeof images->position);
+    for (int i = 0; i < 3; i++) {
+        const bool low = images->position[i] < whole->min[i] + slack;
+        if (!model->input->periodic[i] || !(low || images->position[i] > whole->max[i] - slack))
+            continue;
+        for (int k = 0; k < count; k++) {
+            images[count + k] = images[k];
+            images[count + k].position[i] = low ? whole->max[i] : whole->min[i];
+        }
+        count *= 2;
+    }
+    return count;
+}
+
 bw_status bw_find_probes(bw_interior *interior) {
     const bw_model *model = interior->model;
     bw_context *context = model->team->context;
     search s = {interior, NULL, BW_OK};
     bw_search_point *points;
     BW_NEW(context, s.tally, model->location_count);
-    BW_NEW(context, points, model->location_count);
+    BW_NEW(context, points, (bw_is_periodic(model->input) ? 8 : 1) * (size_t)model->location_count);
+    bw_index count = 0;
     for (bw_index k = 0; k < model->location_count; k++) {
-        points[k].number = k;
-        memcpy(points[k].position, model->location[k].position, sizeof points->position);
+        count += list_images(model, k, points + count);
         if (model->location[k].rank == model->team->rank)
             BW_TRY(add_probe(interior, k, model->location[k].cell));
     }
-    bw_search_cells(&model->mesh, points, model->location_count, BW_ON_A_FACE, try_cell, &s);
+    bw_search_cells(&model->mesh, points, count, BW_ON_A_FACE, try_cell, &s);
     BW_TRY(s.status);
     bw_sum(model->team, *s.tally, 2 * (size_t)model->location_count);
     for (bw_index k = 0; k < interior->probe_count; k++) {
@@ -78,10 +99,22 @@ static double complex *coefficients_of(const bw_interior *interior, bw_index cel
            (interior->strips[cell].first - interior->algebra.pattern.first);
 }
 
+/* The image of a probe's point that lies at its cell, from the cell's first corner. */
+static void find_offset(const bw_model *model, const bw_stencil_entry *probe, double offset[3]) {
+    const double *position = model->location[probe->location].position;
+    double centre[3], apart[3];
+    bw_subtract(position, bw_first_corner(&model->mesh, probe->cell), offset);
+    if (is_own_cell(model, probe->location, probe->cell) || !bw_is_periodic(model->input))
+        return;
+    bw_measure_cell(&model->mesh, probe->cell, centre);
+    bw_way_between(model, position, centre, apart);
+    bw_subtract(centre, bw_first_corner(&model->mesh, probe->cell), offset);
+    bw_add_scaled(offset, 1, apart);
+}
+
 static void tabulate_probe(const bw_interior *interior, const bw_stencil_entry *probe) {
     interior->rule->count = 1;
-    bw_subtract(interior->model->location[probe->location].position,
-                bw_first_corner(&interior->model->mesh, probe->cell), interior->rule->offset[0]);
+    find_offset(interior->model, probe, interior->rule->offset[0]);
     bw_tabulate(&interior->polynomials, probe->cell, interior->rule, NULL, interior->tables[0]);
 }
 
@@ -94,8 +127,9 @@ static void use_face_values(const bw_interior *interior, const bw_stencil_entry 
     const bw_mesh *mesh = &model->mesh;
     if (mesh->whole.dimension > 1 || probe->weight != 0.5)
         return;
-    const double *position = model->location[probe->location].position;
-    double normal[2][3];
+    double position[3], normal[2][3];
+    find_offset(model, probe, position);
+    bw_add_scaled(position, 1, bw_first_corner(mesh, probe->cell));
     const int face = bw_distance_beyond(mesh, probe->cell, 1, position, normal[1]) >
                      bw_distance_beyond(mesh, probe->cell, 0, position, normal[0]);
     const bw_index next = bw_sides(mesh, probe->cell)[face].neighbour;

@@ -21,7 +21,7 @@ typedef struct {
 static bw_phrase objection(const bw_model *model) {
     const bw_case *input = model->input;
     bw_phrase reason = bw_object_to_element(model);
-    if ((input->periodic[0] || input->periodic[1] || input->periodic[2]) && !*reason.text)
+    if (bw_is_periodic(input) && !*reason.text)
         bw_append(&reason,
                   "%s: the case has periodic boundaries, which sweeps over cells do not take; use "
                   "linear_solver: petsc, or domain: time",

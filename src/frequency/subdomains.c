@@ -40,6 +40,12 @@ static bw_status sweep(void *assembly, const double complex *received, double co
 
 bw_status bw_plan_subdomains(bw_assembly *a, bw_session *session, bw_plan *plan) {
     const bw_solver_choice *choice = &a->model->input->solver;
+    const bw_phrase preconditioner = bw_peek_at_option("", "pc_type");
+    if (*preconditioner.text && strcmp(preconditioner.text, "none") != 0)
+        return BW_FAIL(a->model->team->context, BW_BAD_INPUT,
+                       "%s: the iteration between subdomains has no matrix for -pc_type; their own "
+                       "solvers take -sub_pc_type",
+                       session->place.text);
     a->robin =
         (bw_fixed_point){.session = session,
                          .team = a->model->team,

@@ -4,6 +4,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 /* The largest number that divides every strip on all ranks. */
 static PetscInt common_block(const bw_pattern *pattern, bw_global widest) {
@@ -80,9 +81,20 @@ static bw_status fill_with_zeros(bw_petsc_system *s, bw_global longest) {
 
 /* Our own choices take the leanest format that serves them; a user's get the one that all take. */
 static MatType format_for(const bw_petsc_system *s) {
-    if (s->session->option_count || s->block == 1)
+    bool direct;
+    if (s->session->option_count || bw_options_choose(s->settings.prefix, &direct) || s->block == 1)
         return MATAIJ;
     return s->settings.direct && s->pattern->symmetric ? MATSBAIJ : MATBAIJ;
+}
+
+static bw_status check_format(bw_petsc_system *s) {
+    MatType type;
+    BW_PETSC(s, MatGetType(s->matrix, &type));
+    if (strstr(type, MATAIJ) && (s->pattern->symmetric || !strstr(type, MATSBAIJ)))
+        return BW_OK;
+    return BW_FAIL(s->team->context, BW_BAD_INPUT,
+                   "%s: this matrix cannot be stored as %s; use -mat_type aij or baij",
+                   s->session->place.text, type);
 }
 
 bw_status bw_create_petsc_matrix(bw_petsc_system *s) {
@@ -115,6 +127,7 @@ bw_status bw_create_petsc_matrix(bw_petsc_system *s) {
     BW_PETSC(s, MatSetOptionsPrefix(s->matrix, s->settings.prefix));
     BW_PETSC(s, MatSetType(s->matrix, format_for(s)));
     BW_PETSC(s, MatSetFromOptions(s->matrix));
+    BW_TRY(check_format(s));
     BW_TRY(preallocate(s));
     BW_PETSC(s, MatSetOption(s->matrix, MAT_SYMMETRIC, (PetscBool)p->symmetric));
     BW_PETSC(s, MatSetOption(s->matrix, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));

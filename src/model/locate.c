@@ -154,11 +154,15 @@ bw_status bw_locate_sites(bw_model *model) {
     return BW_OK;
 }
 
-double bw_distance_between(const bw_model *model, const double a[3], const double b[3]) {
-    double apart[3];
+void bw_way_between(const bw_model *model, const double a[3], const double b[3], double apart[3]) {
     bw_subtract(a, b, apart);
     for (int i = 0; i < 3; i++)
         if (model->input->periodic[i])
             apart[i] = remainder(apart[i], model->mesh.whole.max[i] - model->mesh.whole.min[i]);
+}
+
+double bw_distance_between(const bw_model *model, const double a[3], const double b[3]) {
+    double apart[3];
+    bw_way_between(model, a, b, apart);
     return bw_length(apart);
 }

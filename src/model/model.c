@@ -89,17 +89,25 @@ static double dominant_frequency(const bw_model *model) {
     return frequency > 0 ? frequency : 1;
 }
 
-/* The fewest cells in a dominant wavelength of any wave that travels. */
+double bw_resolved_frequency(const bw_model *model) {
+    const bw_record *record = &model->input->record;
+    return fmax(model->frequency, record->spectrum_count
+                                      ? record->spectrum_frequencies[record->spectrum_count - 1]
+                                      : 0);
+}
+
+/* The fewest cells in a wavelength of any wave that travels. */
 static double resolution_of(const bw_model *model) {
     const bw_case *input = model->input;
+    const double frequency = bw_resolved_frequency(model);
     double fewest = INFINITY;
     for (int m = 0; m < input->material_count && input->source_count + input->initial_count; m++) {
         bw_wave waves[BW_WAVE_KINDS] = {{0}};
         if (model->material_cells[m] > 0)
-            bw_plane_waves(&input->materials[m].material, input->motion, model->frequency, waves);
+            bw_plane_waves(&input->materials[m].material, input->motion, frequency, waves);
         for (const bw_wave *wave = waves; wave < waves + BW_WAVE_KINDS; wave++)
             if (wave->exists && fabs(wave->q) >= BW_LEAST_Q_OF_A_WAVE)
-                fewest = fmin(fewest, wave->speed / model->frequency / model->largest_cell_size[m]);
+                fewest = fmin(fewest, wave->speed / frequency / model->largest_cell_size[m]);
     }
     return fewest;
 }

@@ -89,7 +89,11 @@ bw_stretch bw_stretch_of(const bw_model *model, bw_index cell);
 bw_stretch bw_stretch_across(const bw_model *model, bw_index cell);
 bw_stretch bw_stretch_of_face(const bw_model *model, bw_index cell, int face, bool sideways);
 
-/* The shortest, which may cross periodic sides. */
+/* Hz. What the cells must resolve: the dominant frequency, or the highest of the spectra. */
+double bw_resolved_frequency(const bw_model *model);
+
+/* From b to a by the shortest way, which may cross periodic sides; and its length. */
+void bw_way_between(const bw_model *model, const double a[3], const double b[3], double apart[3]);
 double bw_distance_between(const bw_model *model, const double a[3], const double b[3]);
 
 /* Whether an initial state is put in cells of this material. */

@@ -46,9 +46,11 @@ static bw_phrase objection(const bw_model *model) {
                   "%s: the mesh has both tetrahedra and hexahedra; use one shape, or element: sipg",
                   bw_node_place(input->mesh.node).text);
     if (input->record.spectrum_count && !*reason.text)
-        bw_append(&reason,
-                  "%s: spectra are solved for in the frequency domain only; use domain: frequency",
-                  bw_node_place(bw_optional(input->record.node, "spectra")).text);
+        bw_append(&reason, "%s: spectra are solved for in the frequency domain only; %s",
+                  bw_node_place(bw_optional(input->record.node, "spectra")).text,
+                  input->initial_count   ? "remove them, or 'initial'"
+                  : input->record.energy ? "remove them, or record.energy"
+                                         : "use domain: frequency");
     return reason;
 }
 
@@ -263,7 +265,7 @@ static bw_status solve_shot(solver *s, bw_results *results) {
 }
 
 /* The shots share the model, the fits and the step. Each sorts the cells afresh, since those near
- * its sources are treated apart; so a shot's traces are those that it gives alone. */
+ * its sources are treated apart. */
 static bw_status solve(void *state, bw_results *results) {
     solver *s = state;
     bw_context *context = s->model->team->context;
