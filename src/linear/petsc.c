@@ -211,7 +211,11 @@ bw_status bw_petsc_create(bw_session *session, const bw_pattern *pattern,
                           bw_petsc_settings settings, bw_linear **linear) {
     bw_petsc_system *s;
     BW_NEW(pattern->team->context, s, 1);
-    *s = (bw_petsc_system){.base = {clear, bw_petsc_add, factorise, solve, destroy},
+    *s = (bw_petsc_system){.base = {.clear = clear,
+                                    .add = bw_petsc_add,
+                                    .factorise = factorise,
+                                    .solve = solve,
+                                    .destroy = destroy},
                            .session = session,
                            .team = pattern->team,
                            .pattern = pattern,
