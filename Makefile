@@ -4,6 +4,7 @@
 # make test-long  the slowest
 # make lint       formatters, linters and a build with warnings as errors
 # make bench      the benchmarks; run them on an idle machine
+# make scaling    strong and weak scaling, likewise
 #
 # Every variable set with ?= can be given on the command line, in the environment or in config.mk.
 -include config.mk
@@ -39,14 +40,19 @@ $(eval $(call library,PETSC,$(PETSC_PACKAGES),-lpetsc))
 $(eval $(call library,CMOCKA,cmocka,-lcmocka))
 LIBRARIES := PETSC HDF5 METIS YAML FFTW SEGYIO BLAS MPI
 
+# Without OpenMP a rank has one thread.
+OPENMP ?= $(shell printf '\043include <omp.h>\nint main(void) { return omp_get_max_threads(); }' | \
+	$(CC) -fopenmp -xc - -o /dev/null 2>/dev/null && echo -fopenmp)
+OPENMP := $(OPENMP)
+
 # Complex products need no rescue of infinities here, and errno is never read after a square root.
 LANGUAGE := -std=c11 -D_GNU_SOURCE -Iinclude -Isrc $(foreach l,$(LIBRARIES),$($(l)_CFLAGS)) \
-	$(CPPFLAGS)
+	$(OPENMP) $(CPPFLAGS)
 NUMERICS := -ffp-contract=fast -fno-math-errno \
 	$(shell $(CC) -Werror -fcx-fortran-rules -fsyntax-only -xc /dev/null 2>/dev/null && \
 		echo -fcx-fortran-rules)
 COMPILE := $(CC) $(LANGUAGE) $(NUMERICS) $(ARCH) -Wall -Wextra $(CFLAGS)
-LINK := $(LDFLAGS) $(foreach l,$(LIBRARIES),$($(l)_LIBS)) -lm $(LDLIBS)
+LINK := $(OPENMP) $(LDFLAGS) $(foreach l,$(LIBRARIES),$($(l)_LIBS)) -lm $(LDLIBS)
 
 SOURCES := $(filter-out src/app/main.c,$(wildcard src/*/*.c))
 TEST_SOURCES := $(wildcard tests/unit/*.c)
@@ -54,7 +60,7 @@ BENCH_SOURCES := $(wildcard benchmarks/*.c)
 ALL_SOURCES := $(SOURCES) src/app/main.c $(TEST_SOURCES) $(BENCH_SOURCES)
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
 
-.PHONY: all programs test test-slow test-long test-targets lint bench clean has-library FORCE
+.PHONY: all programs test test-slow test-long test-targets lint bench scaling clean has-library FORCE
 all: $(BUILD)/biotwave
 programs: $(BUILD)/biotwave $(BUILD)/unit-tests $(BUILD)/kernel-bench
 
@@ -86,7 +92,7 @@ $(BUILD)/flags: FORCE
 	@mkdir -p $(@D)
 	@echo '$(COMPILE) $(LINK)' | cmp -s - $@ || echo '$(COMPILE) $(LINK)' > $@
 
-test: $(BUILD)/biotwave $(BUILD)/unit-tests
+test: programs
 	BIOTWAVE="$(abspath $(BUILD))/biotwave" $(PYTHON) -m pytest $(PYTEST_FLAGS)
 
 test-slow:
@@ -109,6 +115,9 @@ lint:
 
 bench: $(BUILD)/biotwave $(BUILD)/kernel-bench
 	$(PYTHON) -m benchmarks.run --build $(BUILD) $(BENCH_FLAGS)
+
+scaling: $(BUILD)/biotwave $(BUILD)/kernel-bench
+	BIOTWAVE="$(abspath $(BUILD))/biotwave" $(PYTHON) -m benchmarks.scaling $(SCALING_FLAGS)
 
 clean:
 	rm -rf $(BUILD)

@@ -19,7 +19,7 @@ static bw_status load(const bw_division *division, char **words, bw_case *input,
     while (*++words)
         BW_TRY(bw_apply_setting(team->context, &tree, *words));
     BW_TRY(bw_case_read(team, &tree, input));
-    return bw_model_build(division, input, model);
+    return bw_model_build(division, input, NULL, model);
 }
 
 static void sweep_once(void *iteration) {
@@ -44,14 +44,13 @@ static void print_share(const bw_model *model, const bench_machine *machine, con
 static bw_status time_sweeps(const bw_model *model, const bench_machine *machine) {
     const double vector = 3 * 32, bytes = 2 * vector + 6 * 4, flops = 96 * 8 + 48 * 2;
     const double sweeps_per_step = 2 * BW_SWEEPS_PER_PASS;
-    const bw_solver_choice *choice = &model->input->solver;
     bw_band band;
     bw_sweeper sweeper;
     bw_taps taps;
     bw_iteration iteration;
     BW_TRY(bw_choose_band(model->team->context, model->input, &band));
-    BW_TRY(bw_sweeper_plan(model, choice, &sweeper));
-    BW_TRY(bw_find_taps(model, &sweeper.kinds, sweeper.schedule.place_of, &taps));
+    BW_TRY(bw_sweeper_plan(model, 1, &sweeper));
+    BW_TRY(bw_find_taps(model, &sweeper.kinds, sweeper.schedule.place_of, 1, &taps));
     BW_TRY(bw_sweeper_allocate(&sweeper));
     BW_TRY(bw_iteration_create(&sweeper, &taps, &iteration));
     const bw_medium medium = bw_medium_at(&model->input->materials->material, model->input->motion,

@@ -343,7 +343,7 @@ def test_memory_per_cell_and_its_estimate(solve):
         ({"solver__degree": 8}, ["solver.degree:", "1 to 7"]),
         ({"solver__tolerance": 1e-3}, ["solver.tolerance:", "no effect in the time domain"]),
         ({"solver": {"domain": "frequency", "flux": "upwind"}}, ["solver.flux:", "no effect"]),
-        ({"solver__local_time_stepping": True}, ["not available"]),
+        ({"solver__local_time_stepping": True, "solver__scheme": "rk4"}, ["only scheme: ader"]),
         ({"solver": {"tolerance": 1e-3}, "initial": PULSE}, ["initial state", "time domain only"]),
         ({"boundaries": {"xmin": "periodic"}}, ["xmin is periodic but xmax is not"]),
         (

@@ -7,6 +7,7 @@
 
 #include <biotwave/status.h>
 #include <mpi.h>
+#include <signal.h>
 #include <stdbool.h>
 
 #define BW_VERSION "0.1.0"
@@ -27,6 +28,9 @@ bw_status bw_job_set(bw_job *job, const char *assignment);
  * PETSc starts and ends it, unless the program has started it. */
 bw_status bw_job_add_petsc_option(bw_job *job, const char *word);
 
+/* Removes all shots from the loaded case but one, which is counted from 0. */
+bw_status bw_job_choose_shot(bw_job *job, int shot);
+
 /* Validates the case and describes it on rank 0's standard output. */
 bw_status bw_job_check(bw_job *job, bool json);
 
@@ -36,6 +40,18 @@ bw_status bw_job_print_materials(bw_job *job, const double *frequencies, int cou
 
 /* Solves the case and writes its results. Earlier results are replaced only with `force`. */
 bw_status bw_job_run(bw_job *job, const char *directory, bool force);
+
+/* The same, but from the folder's checkpoint if it has one. Without `force`, the finished results
+ * of this case are left as they are. */
+bw_status bw_job_restart(bw_job *job, const char *directory, bool force);
+
+/* Has a run write a checkpoint, and return BW_STOPPED, soon after the flag is set on any rank. The
+ * library handles no signals itself. NULL watches nothing. */
+void bw_job_watch(bw_job *job, const volatile sig_atomic_t *stop);
+
+/* Writes the case's mesh to a file that any number of ranks read in slices. It suits the divisors
+ * of `ranks` best; 0 stands for a large power of two. */
+bw_status bw_job_partition(bw_job *job, const char *path, int ranks, bool force);
 
 /* Why the last call failed. */
 const char *bw_job_message(const bw_job *job);

@@ -3,45 +3,70 @@
 #include "base/memory.h"
 #include "base/words.h"
 
+#include <math.h>
 #include <string.h>
 
 const char bw_usage[] =
-    "usage: biotwave run CASE.yaml [-o DIR] [--set KEY=VALUE]... [--force] [-- PETSC_OPTIONS]\n"
-    "       biotwave check CASE.yaml [--set KEY=VALUE]... [--json] [-- PETSC_OPTIONS]\n"
+    "usage: biotwave run CASE.yaml [-o DIR] [--set KEY=VALUE]... [--shot N] [--restart] [--force]\n"
+    "                              [-- PETSC_OPTIONS]\n"
+    "       biotwave check CASE.yaml [--set KEY=VALUE]... [--shot N] [--json] [-- PETSC_OPTIONS]\n"
     "       biotwave material CASE.yaml [--set KEY=VALUE]... [--frequency HZ]...\n"
+    "       biotwave partition CASE.yaml [-o FILE] [--set KEY=VALUE]... [--ranks N] [--force]\n"
     "\n"
     "  run          solve the case; start it with mpirun or srun for more ranks\n"
     "  check        validate it, and print its mesh, wave speeds, frequencies and memory\n"
     "  material     print the speed and Q of every wave in every material, as CSV\n"
+    "  partition    write its mesh as a file that any number of ranks read in slices\n"
     "\n"
-    "  -o DIR       where results go; the default is the case's name plus .out\n"
+    "  -o           where output goes; the default is the case's name plus .out, or .mesh.h5\n"
     "  --set K=V    add or replace a value, as in --set 'mesh.box.cells=[8,8,8]'\n"
-    "  --force      replace earlier results\n"
+    "  --shot N     take only this one of the case's shots, counting from 0\n"
+    "  --restart    continue from the checkpoint, if there is one\n"
+    "  --force      replace earlier output\n"
+    "  --ranks N    the number of ranks that the partition should suit best\n"
     "  --           hand the remaining words to PETSc, as in -- -ksp_type gmres -ksp_monitor\n"
     "  --version    print the version\n"
     "\n"
-    "Exit status: 0 done, 2 bad input, 3 the solver failed, 4 no disk space or memory.\n";
+    "Exit status: 0 done, 2 bad input, 3 the solver failed, 4 no disk space or memory,\n"
+    "75 stopped by SIGUSR1 or SIGTERM, with a checkpoint.\n";
 
-static const char *const commands[] = {"run", "check", "material"};
+static const char *const commands[] = {"run", "check", "material", "partition"};
 
-typedef enum { OUTPUT, OUTPUT_IN_FULL, SET, FREQUENCY, FORCE, JSON, OPTIONS } option;
+/* Those before FORCE take a value. */
+typedef enum {
+    OUTPUT,
+    OUTPUT_IN_FULL,
+    SET,
+    FREQUENCY,
+    SHOT,
+    RANKS,
+    FORCE,
+    RESTART,
+    JSON,
+    OPTIONS
+} option;
+
+enum { WRITERS = 1 << BW_RUN | 1 << BW_PARTITION, SOLVERS = 1 << BW_RUN | 1 << BW_CHECK };
 
 static const struct {
     const char *name;
     unsigned commands;
 } options[OPTIONS] = {
-    {"-o", 1 << BW_RUN},      {"--output", 1 << BW_RUN},
-    {"--set", ~0U},           {"--frequency", 1 << BW_MATERIAL},
-    {"--force", 1 << BW_RUN}, {"--json", 1 << BW_CHECK},
+    {"-o", WRITERS},
+    {"--output", WRITERS},
+    {"--set", ~0U},
+    {"--frequency", 1 << BW_MATERIAL},
+    {"--shot", SOLVERS},
+    {"--ranks", 1 << BW_PARTITION},
+    {"--force", WRITERS},
+    {"--restart", 1 << BW_RUN},
+    {"--json", 1 << BW_CHECK},
 };
 
 static bw_status find_option(bw_context *context, bw_command command, const char *word,
                              option *found) {
     bw_phrase name = {""};
     bw_append(&name, "%.*s", (int)strcspn(word, "="), word);
-    if (!strcmp(word, "--restart"))
-        return BW_FAIL(context, BW_BAD_INPUT, "this release has no checkpoints; leave out '%s'",
-                       word);
     bw_choices choices = {.typed = name.text};
     for (*found = 0; *found < OPTIONS; ++*found) {
         if (!(options[*found].commands >> command & 1))
@@ -55,16 +80,34 @@ static bw_status find_option(bw_context *context, bw_command command, const char
                                                        : bw_phrase_choices(&choices).text);
 }
 
+/* `count` starts below `least`. */
+static bw_status read_count(bw_context *context, option which, const char *value, int least,
+                            int *count) {
+    double number;
+    if (*count >= least)
+        return BW_FAIL(context, BW_BAD_INPUT, "%s is given twice; keep one", options[which].name);
+    if (!bw_parse_number(value, &number) || number != floor(number) || number < least ||
+        number > 1e9)
+        return BW_FAIL(context, BW_BAD_INPUT, "%s %s: give a whole number from %d",
+                       options[which].name, value, least);
+    *count = (int)number;
+    return BW_OK;
+}
+
 static bw_status apply(bw_context *context, option which, const char *value,
                        bw_arguments *arguments) {
     if (!value)
         return BW_FAIL(context, BW_BAD_INPUT, "%s needs a value after it", options[which].name);
+    if (which == SHOT)
+        return read_count(context, which, value, 0, &arguments->shot);
+    if (which == RANKS)
+        return read_count(context, which, value, 1, &arguments->ranks);
     if (which == SET)
         arguments->settings[arguments->setting_count++] = value;
-    else if (which != FREQUENCY && arguments->directory)
+    else if (which != FREQUENCY && arguments->output)
         return BW_FAIL(context, BW_BAD_INPUT, "-o is given twice; keep one");
     else if (which != FREQUENCY)
-        arguments->directory = value;
+        arguments->output = value;
     else if (!bw_parse_number(value, &arguments->frequencies[arguments->frequency_count++]))
         return BW_FAIL(context, BW_BAD_INPUT, "--frequency %s: give a number of Hz, such as 320e3",
                        value);
@@ -73,7 +116,7 @@ static bw_status apply(bw_context *context, option which, const char *value,
 
 static bw_status parse_options(bw_context *context, char **word, bw_arguments *arguments) {
     for (; *word; word++) {
-        if (!strcmp(*word, "--") && arguments->command != BW_MATERIAL) {
+        if (!strcmp(*word, "--") && SOLVERS >> arguments->command & 1) {
             arguments->petsc_options = word + 1;
             break;
         }
@@ -90,6 +133,7 @@ static bw_status parse_options(bw_context *context, char **word, bw_arguments *a
         BW_TRY(find_option(context, arguments->command, *word, &which));
         const char *equals = strchr(*word, '=');
         arguments->force |= which == FORCE;
+        arguments->restart |= which == RESTART;
         arguments->json |= which == JSON;
         if (which < FORCE)
             BW_TRY(apply(context, which, equals ? equals + 1 : *++word, arguments));
@@ -97,18 +141,22 @@ static bw_status parse_options(bw_context *context, char **word, bw_arguments *a
     return BW_OK;
 }
 
-/* "cases/basin.yaml" gives "basin.out", in the working folder. */
-static const char *default_directory(bw_context *context, const char *path) {
-    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path,
-               *dot = strrchr(name, '.');
-    bw_phrase directory = {""};
-    bw_append(&directory, "%.*s.out",
-              (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name);
-    return bw_copy_text(context, directory.text);
+/* "cases/basin.yaml" gives "basin.out", "basin.shot-0007.out" or "basin.mesh.h5", in the working
+ * folder. */
+static const char *default_output(bw_context *context, const bw_arguments *arguments) {
+    const char *path = arguments->case_path, *slash = strrchr(path, '/'),
+               *name = slash ? slash + 1 : path, *dot = strrchr(name, '.');
+    bw_phrase output = {""};
+    bw_append(&output, "%.*s", (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)),
+              name);
+    if (arguments->shot >= 0)
+        bw_append(&output, ".shot-%04d", arguments->shot);
+    bw_append(&output, arguments->command == BW_PARTITION ? ".mesh.h5" : ".out");
+    return bw_copy_text(context, output.text);
 }
 
 bw_status bw_parse_arguments(bw_context *context, int argc, char **argv, bw_arguments *arguments) {
-    *arguments = (bw_arguments){.command = BW_HELP};
+    *arguments = (bw_arguments){.command = BW_HELP, .shot = -1};
     if (argc < 2)
         return BW_FAIL(context, BW_BAD_INPUT, "give a command\n%s", bw_usage);
     for (int k = 1; k < argc && strcmp(argv[k], "--") != 0; k++)
@@ -133,7 +181,7 @@ bw_status bw_parse_arguments(bw_context *context, int argc, char **argv, bw_argu
     BW_TRY(parse_options(context, argv + 2, arguments));
     if (!arguments->case_path)
         return BW_FAIL(context, BW_BAD_INPUT, "give a case file: biotwave %s CASE.yaml", argv[1]);
-    if (!arguments->directory)
-        arguments->directory = default_directory(context, arguments->case_path);
+    if (!arguments->output)
+        arguments->output = default_output(context, arguments);
     return context->status;
 }

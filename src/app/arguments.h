@@ -4,12 +4,13 @@
 
 #include "base/context.h"
 
-typedef enum { BW_RUN, BW_CHECK, BW_MATERIAL, BW_HELP, BW_PRINT_VERSION } bw_command;
+typedef enum { BW_RUN, BW_CHECK, BW_MATERIAL, BW_PARTITION, BW_HELP, BW_PRINT_VERSION } bw_command;
 
 typedef struct {
     bw_command command;
-    const char *case_path, *directory;
-    bool force, json;
+    const char *case_path, *output;
+    bool force, restart, json;
+    int shot, ranks; /* -1 and 0 unless they are given */
     int setting_count, frequency_count;
     const char **settings;
     char **petsc_options; /* ends with NULL; may be NULL */

@@ -128,6 +128,8 @@ void bw_study_describe(const bw_study *study) {
     bw_say(team->context, "solver: %s", study->plan.description.text);
     if (study->solver->describe)
         study->solver->describe(study->plan.state);
+    if (study->plan.threads > 1)
+        bw_say(team->context, "threads: %d on each rank", study->plan.threads);
     bw_say(team->context, "memory: about %.3g GB on %d rank%s, and %.3g GB on the largest",
            1e-9 * study->memory.total, team->size, team->size > 1 ? "s" : "",
            1e-9 * study->memory.largest);
@@ -187,6 +189,8 @@ void bw_study_report(const bw_study *study, bw_json *json) {
         bw_json_text(json, "obstacle", study->obstacle.text);
         return;
     }
+    bw_json_number(json, "imbalance", study->imbalance);
+    bw_json_number(json, "threads", study->plan.threads);
     bw_json_number(json, "expected_memory", study->memory.total);
     if (*study->input.solver.reason.text)
         bw_json_text(json, "chosen", study->input.solver.reason.text);

@@ -12,6 +12,7 @@ struct bw_job {
     bw_context context;
     bw_team team;
     bw_node *tree;
+    const volatile sig_atomic_t *stop;
     uint64_t mark; /* memory from here on belongs to the call in progress */
 };
 
@@ -80,6 +81,11 @@ bw_status bw_job_add_petsc_option(bw_job *job, const char *word) {
     return bw_add_petsc_option(&job->context, job->tree, word);
 }
 
+bw_status bw_job_choose_shot(bw_job *job, int shot) {
+    BW_TRY(begin(job, stdout));
+    return bw_keep_one_shot(&job->context, job->tree, shot);
+}
+
 static bw_status finish_output(bw_job *job) {
     if (job->team.rank == 0 && (fflush(stdout) || ferror(stdout)))
         bw_record_failure(&job->context, BW_NO_RESOURCE, "cannot write to standard output: %s",
@@ -125,7 +131,7 @@ static bw_status print_materials(bw_job *job, const double *frequencies, int cou
         needs_mesh |= bw_needs_mesh(&input.materials[m]);
     const bw_division division = bw_undivided(&job->team);
     if (needs_mesh)
-        BW_TRY(bw_model_build(&division, &input, &(bw_model){0}));
+        BW_TRY(bw_model_build(&division, &input, NULL, &(bw_model){0}));
     if (job->team.rank == 0)
         bw_print_materials(&input, count ? frequencies : &own, count ? count : 1, stdout);
     return finish_output(job);
@@ -136,7 +142,28 @@ bw_status bw_job_print_materials(bw_job *job, const double *frequencies, int cou
     return end(job, print_materials(job, frequencies, count));
 }
 
-bw_status bw_job_run(bw_job *job, const char *directory, bool force) {
+static bw_status run(bw_job *job, const char *directory, bool force, bool restart) {
     BW_TRY(begin(job, stdout));
-    return end(job, bw_run_case(&job->team, job->tree, directory, force));
+    return end(job, bw_run_case(&job->team, job->tree,
+                                &(bw_run_request){directory, force, restart, job->stop}));
+}
+
+bw_status bw_job_run(bw_job *job, const char *directory, bool force) {
+    return run(job, directory, force, false);
+}
+
+bw_status bw_job_restart(bw_job *job, const char *directory, bool force) {
+    return run(job, directory, force, true);
+}
+
+void bw_job_watch(bw_job *job, const volatile sig_atomic_t *stop) {
+    job->stop = stop;
+}
+
+bw_status bw_job_partition(bw_job *job, const char *path, int ranks, bool force) {
+    BW_TRY(begin(job, stdout));
+    if (ranks < 0)
+        return BW_FAIL(&job->context, BW_BAD_INPUT, "a mesh cannot be partitioned for %d ranks",
+                       ranks);
+    return end(job, bw_partition_case(&job->team, job->tree, path, ranks, force));
 }

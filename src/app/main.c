@@ -6,14 +6,34 @@
 #include <signal.h>
 #include <time.h>
 
+/* A signal's handler can reach nothing but a global. */
+static volatile sig_atomic_t asked_to_stop;
+
+static void ask_to_stop(int signal) {
+    (void)signal;
+    asked_to_stop = 1;
+}
+
+static void stop_on_signals(void) {
+    const struct sigaction action = {.sa_handler = ask_to_stop, .sa_flags = SA_RESTART};
+    sigaction(SIGUSR1, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+}
+
 static bw_status carry_out(bw_job *job, const bw_arguments *arguments) {
     BW_TRY(bw_job_load(job, arguments->case_path));
     for (int k = 0; k < arguments->setting_count; k++)
         BW_TRY(bw_job_set(job, arguments->settings[k]));
     for (char **word = arguments->petsc_options; word && *word; word++)
         BW_TRY(bw_job_add_petsc_option(job, *word));
+    if (arguments->shot >= 0)
+        BW_TRY(bw_job_choose_shot(job, arguments->shot));
+    bw_job_watch(job, &asked_to_stop);
     if (arguments->command == BW_RUN)
-        return bw_job_run(job, arguments->directory, arguments->force);
+        return (arguments->restart ? bw_job_restart : bw_job_run)(job, arguments->output,
+                                                                  arguments->force);
+    if (arguments->command == BW_PARTITION)
+        return bw_job_partition(job, arguments->output, arguments->ranks, arguments->force);
     if (arguments->command == BW_CHECK)
         return bw_job_check(job, arguments->json);
     return bw_job_print_materials(job, arguments->frequencies, arguments->frequency_count);
@@ -49,15 +69,17 @@ static bw_status run_job(int rank, const bw_arguments *arguments) {
 int main(int argc, char **argv) {
     bw_context context = {0};
     bw_arguments arguments;
-    int rank;
+    int rank, support;
+    bw_status status = bw_parse_arguments(&context, argc, argv, &arguments);
+    if (status == BW_OK && arguments.command == BW_RUN)
+        stop_on_signals();
     /* HDF5's own clean-up crashes on a file that a full disk kept it from closing. Started before
      * MPI, it does not hook that clean-up into MPI_Finalize either. */
     H5dont_atexit();
     H5open();
-    MPI_Init(&argc, &argv);
+    MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &support);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     signal(SIGXFSZ, SIG_IGN);
-    bw_status status = bw_parse_arguments(&context, argc, argv, &arguments);
     if (status == BW_OK && arguments.command < BW_HELP)
         status = run_job(rank, &arguments);
     else if (status == BW_OK && rank == 0)

@@ -10,6 +10,7 @@ typedef struct {
     bw_results results;
     double started, solve_seconds, output_seconds;
     double peak_memory, peak_memory_of_largest_rank;
+    bw_traffic traffic;            /* of the busiest rank, while solving */
     char failure[BW_MESSAGE_SIZE]; /* empty if the solver finished */
 } run;
 
@@ -30,8 +31,16 @@ static bool write_record(const void *finished, FILE *stream) {
     bw_json_number(&json, "model", r->study.model_seconds);
     bw_json_number(&json, "plan", r->study.plan_seconds);
     bw_json_number(&json, "solve", r->solve_seconds);
+    bw_json_number(&json, "checkpoints", r->results.checkpoints.seconds);
     bw_json_number(&json, "output", r->output_seconds);
     bw_json_number(&json, "total", bw_seconds() - r->started);
+    bw_json_close(&json, '}');
+    bw_json_flag(&json, "restarted", r->results.checkpoints.resuming);
+    bw_json_number(&json, "checkpoints", r->results.checkpoints.written);
+    bw_json_open(&json, "traffic", '{');
+    bw_json_number(&json, "reductions", r->traffic.reductions);
+    bw_json_number(&json, "messages", r->traffic.messages);
+    bw_json_number(&json, "halo_bytes", r->traffic.halo_bytes);
     bw_json_close(&json, '}');
     bw_json_number(&json, "peak_memory", r->peak_memory);
     bw_json_number(&json, "peak_memory_of_largest_rank", r->peak_memory_of_largest_rank);
@@ -70,7 +79,10 @@ static bw_status in_first_group(run *r, bw_status (*work)(run *)) {
 
 static bw_status solve_and_write(const bw_team *everyone, run *r) {
     const double opened = bw_seconds();
+    BW_TRY(bw_open_checkpoint(&r->results.checkpoints));
     BW_TRY(in_first_group(r, open_results));
+    BW_TRY(bw_take_over_snapshots(&r->results.checkpoints));
+    everyone->context->traffic = (bw_traffic){0, 0, 0};
     const double solving = bw_seconds();
     const bw_status status = r->study.solver->solve(r->study.plan.state, &r->results);
     if (status != BW_OK && !r->results.worth_keeping)
@@ -79,6 +91,8 @@ static bw_status solve_and_write(const bw_team *everyone, run *r) {
     memcpy(r->failure, everyone->context->message, sizeof r->failure);
     bw_forget_failure(everyone->context);
     r->solve_seconds = bw_seconds() - solving;
+    r->traffic = everyone->context->traffic;
+    bw_max(everyone, (double *)&r->traffic, sizeof r->traffic / sizeof(double));
     BW_TRY(in_first_group(r, close_results));
     r->output_seconds = bw_seconds() - opened - r->solve_seconds;
     r->peak_memory = bw_sum_of(everyone, bw_peak_memory());
@@ -87,10 +101,42 @@ static bw_status solve_and_write(const bw_team *everyone, run *r) {
     return status == BW_OK ? BW_OK : BW_FAIL(everyone->context, status, "%s", r->failure);
 }
 
-static bw_status carry_out(const bw_team *everyone, const char *directory, bool force, run *r) {
-    BW_TRY(bw_directory_check(everyone, directory, force, &r->directory));
+/* On rank 0. A job that is submitted again, or requeued at its very end, finds its work done. */
+static bw_status accept_results(const run *r) {
+    bw_context *context = r->directory.team->context;
+    const bw_path case_path = bw_path_in(r->directory.name, BW_CASE_FILE);
+    bw_node earlier = {.file = case_path.text, .line = 1};
+    bw_file record, text;
+    BW_TRY(bw_read_text(context, bw_path_in(r->directory.name, BW_RUN_FILE).text, SIZE_MAX / 4,
+                        &record));
+    BW_TRY(bw_read_text(context, case_path.text, BW_CASE_BYTES, &text));
+    BW_TRY(bw_parse_yaml(context, text.bytes, &earlier));
+    const bw_phrase difference = bw_case_difference(r->study.input.root, &earlier, true);
+    if (*difference.text || !strstr(record.bytes, "\"finished\": true"))
+        return BW_FAIL(context, BW_BAD_INPUT,
+                       "%s holds no checkpoint, but the results of %s%s; choose another folder "
+                       "with -o, or replace the results with --force",
+                       r->directory.name, *difference.text ? "another case: " : "a run that failed",
+                       difference.text);
+    bw_say(context, "nothing to do: %s holds the finished results of this case", r->directory.name);
+    return BW_OK;
+}
+
+static bw_status carry_out(const bw_team *everyone, const bw_run_request *request, run *r) {
+    const char *directory = request->directory;
+    BW_TRY(
+        bw_directory_check(everyone, directory, request->force, request->restart, &r->directory));
+    if (r->directory.has_record && !r->directory.force) {
+        BW_TRY(bw_study_model(&r->study, true));
+        return bw_agree(everyone, everyone->rank ? BW_OK : accept_results(r));
+    }
+    BW_TRY(bw_recall_memory(&r->directory, &r->study.recalled_memory));
     BW_TRY(bw_study_prepare(&r->study, true));
     r->directory.team = r->study.model.team;
+    r->results.checkpoints = (bw_checkpoints){.directory = &r->directory,
+                                              .model = &r->study.model,
+                                              .snapshots = &r->results.snapshots,
+                                              .stop = request->stop};
     bw_study_describe(&r->study);
     const bw_status status = solve_and_write(everyone, r);
     if (status == BW_OK) {
@@ -98,17 +144,19 @@ static bw_status carry_out(const bw_team *everyone, const char *directory, bool 
                bw_phrase_duration(bw_seconds() - r->started).text, directory);
         return BW_OK;
     }
-    if (bw_failure_is_shared(everyone))
+    if (bw_failure_is_shared(everyone)) {
+        bw_archive_close(&r->results.checkpoints.earlier);
         bw_hdf_close(&r->results.snapshots.hdf);
+    }
     bw_directory_abandon(&r->directory);
     return status;
 }
 
-bw_status bw_run_case(const bw_team *team, const bw_node *tree, const char *directory, bool force) {
+bw_status bw_run_case(const bw_team *team, const bw_node *tree, const bw_run_request *request) {
     run r = {.started = bw_seconds()};
     bw_status status = bw_study_open(team, tree, &r.study);
     if (status == BW_OK)
-        status = carry_out(team, directory, force, &r);
+        status = carry_out(team, request, &r);
     bw_study_close(&r.study);
     return status;
 }

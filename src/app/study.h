@@ -12,10 +12,12 @@ typedef struct {
     bw_case input;
     bw_model model;
     const bw_solver *solver;
-    bw_plan plan;       /* without a state if the case cannot run */
-    bw_phrase obstacle; /* why not */
-    bw_need memory;     /* expected, over all groups */
-    bw_phrase shortage; /* empty if that fits */
+    bw_plan plan;           /* without a state if the case cannot run */
+    bw_phrase obstacle;     /* why not */
+    bw_need memory;         /* expected, over all groups */
+    bw_phrase shortage;     /* empty if that fits */
+    double imbalance;       /* expected; see load.h */
+    double recalled_memory; /* to presume in place of what there is, if above 0 */
     double model_seconds, plan_seconds;
 } bw_study;
 
@@ -25,6 +27,12 @@ typedef struct {
 bw_status bw_study_open(const bw_team *team, const bw_node *tree, bw_study *study);
 bw_status bw_study_prepare(bw_study *study, bool must_run);
 void bw_study_close(bw_study *study);
+
+/* The start of preparing, up to the undivided model and its solver. */
+bw_status bw_study_model(bw_study *study, bool must_run);
+
+/* What the solver's work on each owned cell will be, newly allocated. */
+bw_status bw_study_weigh(const bw_study *study, bw_load **loads);
 
 /* Along a cell's edge. */
 static inline int bw_points_per_cell(const bw_study *study) {
@@ -41,8 +49,16 @@ void bw_study_report(const bw_study *study, bw_json *json);
 void bw_describe_faces(const bw_study *study);
 void bw_report_faces(const bw_study *study, bw_json *json);
 
-/* Collective. */
-bw_status bw_run_case(const bw_team *team, const bw_node *tree, const char *directory, bool force);
+typedef struct {
+    const char *directory;
+    bool force, restart;
+    const volatile sig_atomic_t *stop; /* may be NULL */
+} bw_run_request;
+
+/* Collective. `parts` is 0 to leave them open. */
+bw_status bw_run_case(const bw_team *team, const bw_node *tree, const bw_run_request *request);
+bw_status bw_partition_case(const bw_team *team, const bw_node *tree, const char *path, int parts,
+                            bool force);
 
 void bw_print_materials(const bw_case *input, const double *frequencies, int count, FILE *stream);
 

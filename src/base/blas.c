@@ -33,8 +33,12 @@ static void choose_kernels(void) {
     unsetenv(variable);
 }
 
-void bw_prepare_blas(void) {
+void bw_set_blas_threads(int threads) {
     if (openblas_set_num_threads)
-        openblas_set_num_threads(1);
+        openblas_set_num_threads(threads);
+}
+
+void bw_prepare_blas(void) {
+    bw_set_blas_threads(1);
     choose_kernels();
 }

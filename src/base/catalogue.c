@@ -4,7 +4,8 @@
 
 #include <string.h>
 
-static uint64_t hash(const char *key, size_t size) {
+uint64_t bw_hash(const void *bytes, size_t size) {
+    const char *key = bytes;
     uint64_t sum = size;
     for (size_t at = 0; at < size; at += sizeof sum) {
         uint64_t word = 0;
@@ -22,7 +23,7 @@ const void *bw_catalogue_key(const bw_catalogue *catalogue, bw_index number) {
 }
 
 static bw_index *slot_for(const bw_catalogue *catalogue, const void *key) {
-    for (uint64_t at = hash(key, catalogue->key_size);; at++) {
+    for (uint64_t at = bw_hash(key, catalogue->key_size);; at++) {
         bw_index *slot = &catalogue->slots[at & (catalogue->slot_count - 1)];
         if (!*slot || !memcmp(bw_catalogue_key(catalogue, *slot - 1), key, catalogue->key_size))
             return slot;

@@ -22,6 +22,8 @@ const void *bw_catalogue_key(const bw_catalogue *catalogue, bw_index number);
 bw_status bw_catalogue_close(bw_context *context, bw_catalogue *catalogue);
 void bw_catalogue_free(bw_context *context, bw_catalogue *catalogue);
 
+uint64_t bw_hash(const void *bytes, size_t size);
+
 /* Scrambles the bits of a number (the finaliser of SplitMix64). */
 static inline uint64_t bw_mix(uint64_t bits) {
     bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9U;

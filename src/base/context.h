@@ -13,6 +13,11 @@ typedef int64_t bw_global; /* counts across all ranks */
 
 enum { BW_MESSAGE_SIZE = 2048 };
 
+/* What this rank has taken part in, and sent to its neighbours. */
+typedef struct {
+    double reductions, messages, halo_bytes;
+} bw_traffic;
+
 typedef struct {
     bw_status status;
     bool shared; /* every rank holds this same failure */
@@ -21,6 +26,7 @@ typedef struct {
     FILE *log;               /* notes and progress; NULL on a silent rank */
     struct bw_block *newest; /* see memory.h */
     uint64_t allocations;
+    bw_traffic traffic;
 } bw_context;
 
 #define BW_PRINTF(format_at) __attribute__((format(printf, (format_at), (format_at) + 1)))

@@ -3,9 +3,13 @@
 #include "base/memory.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <iconv.h>
+#include <libgen.h>
+#include <stdarg.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 /* Converts to UTF-8, and returns how many bytes of the input were valid. */
 static size_t convert(const char *encoding, const char *input, size_t size, bw_file *output) {
@@ -108,5 +112,39 @@ bw_status bw_read_text(bw_context *context, const char *path, size_t limit, bw_f
                        line, (unsigned char)file->bytes[valid]);
     file->bytes[kept] = 0;
     file->size = kept;
+    return BW_OK;
+}
+
+bw_path bw_path_of(const char *format, ...) {
+    bw_path path;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(path.text, sizeof path.text, format, arguments);
+    va_end(arguments);
+    return path;
+}
+
+bw_status bw_write_failure(bw_context *context, const char *path, int error) {
+    return BW_FAIL(context, BW_NO_RESOURCE,
+                   "cannot write %s%s%s; check the free space and quota there, or choose another "
+                   "folder with -o",
+                   path, error ? ": " : "", error ? strerror(error) : "");
+}
+
+/* Returns an errno. Some file systems have no such call. */
+static int sync_path(const char *path) {
+    const int file = open(path, O_RDONLY);
+    const int error = file < 0 || (fsync(file) && errno != EINVAL) ? errno : 0;
+    if (file >= 0)
+        close(file);
+    return error;
+}
+
+bw_status bw_replace_file(bw_context *context, const char *from, const char *to) {
+    const int error = sync_path(from);
+    if (error || rename(from, to))
+        return bw_write_failure(context, to, error ? error : errno);
+    bw_path folder = bw_path_of("%s", to);
+    sync_path(dirname(folder.text));
     return BW_OK;
 }

@@ -57,16 +57,20 @@ void *bw_allocate(bw_context *context, size_t count, size_t size) {
     return (char *)fresh + HEADER;
 }
 
-void bw_free(bw_context *context, void *memory) {
-    if (!memory)
-        return;
-    block *gone = header_of(memory);
+static void unlink_block(bw_context *context, const block *gone) {
     if (gone->older)
         gone->older->newer = gone->newer;
     if (gone->newer)
         gone->newer->older = gone->older;
     if (context->newest == gone)
         context->newest = gone->older;
+}
+
+void bw_free(bw_context *context, void *memory) {
+    if (!memory)
+        return;
+    block *gone = header_of(memory);
+    unlink_block(context, gone);
     if (gone->bytes < LARGE)
         free(gone);
     else
@@ -98,6 +102,23 @@ uint64_t bw_memory_mark(const bw_context *context) {
 void bw_release_since(bw_context *context, uint64_t mark) {
     while (context->newest && context->newest->serial >= mark)
         bw_free(context, (char *)context->newest + HEADER);
+}
+
+void bw_keep_before(bw_context *context, uint64_t mark, void *memory) {
+    if (!memory || header_of(memory)->serial < mark)
+        return;
+    block *kept = header_of(memory), *first = kept;
+    while (first->older && first->older->serial >= mark)
+        first = first->older;
+    kept->serial = mark - 1;
+    if (first == kept)
+        return;
+    unlink_block(context, kept);
+    kept->older = first->older;
+    kept->newer = first;
+    if (first->older)
+        first->older->newer = kept;
+    first->older = kept;
 }
 
 size_t bw_memory_held(const bw_context *context) {

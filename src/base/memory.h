@@ -16,6 +16,9 @@ char *bw_copy_text(bw_context *context, const char *text);
 
 uint64_t bw_memory_mark(const bw_context *context);
 void bw_release_since(bw_context *context, uint64_t mark);
+/* Makes a block, which may be NULL, as old as those before the mark, and so spares it a release. */
+void bw_keep_before(bw_context *context, uint64_t mark, void *memory);
+
 size_t bw_memory_held(const bw_context *context);
 
 #define BW_NEW(context, pointer, count)                                                            \

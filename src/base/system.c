@@ -48,45 +48,68 @@ double bw_process_memory_limit(void) {
     return least;
 }
 
-/* The least number in a file of a control group and those above it. Shortens `group`. */
-static double least_limit(const char *root, char *group, const char *name) {
-    double least = INFINITY;
-    for (char *end = group + strcspn(group, "\n"); end; end = strrchr(group, '/')) {
-        char path[2 * PATH_MAX], line[64];
-        *end = 0;
-        snprintf(path, sizeof path, "%s%s/%s", root, group, name);
-        FILE *file = fopen(path, "r");
-        if (file && fgets(line, sizeof line, file) && strtod(line, NULL) > 0) /* or "max" */
-            least = fmin(least, strtod(line, NULL));
-        if (file)
-            fclose(file);
-    }
-    return least;
+/* The first number in a file of a control group, over the second if it has one. */
+static double limit_in(const char *root, const char *group, const char *name) {
+    char path[2 * PATH_MAX], line[64] = "", *rest;
+    snprintf(path, sizeof path, "%s%s/%s", root, group, name);
+    FILE *file = fopen(path, "r");
+    if (file && !fgets(line, sizeof line, file))
+        *line = 0;
+    if (file)
+        fclose(file);
+    const double limit = strtod(line, &rest), period = strtod(rest, NULL); /* or "max", or -1 */
+    return limit > 0 ? limit / fmax(period, 1) : INFINITY;
 }
 
-double bw_job_memory_limit(void) {
-    static const char first_version[] = ":memory:", second_version[] = "0::";
+/* Where each version of control groups keeps a limit. */
+typedef struct {
+    const char *controller, *root, *name, *divisor;
+} limit_file;
+
+/* The least, over this process's control group and those above it. */
+static double least_limit(const limit_file versions[2]) {
     double least = INFINITY;
     FILE *file = fopen("/proc/self/cgroup", "r");
     if (!file)
         return least;
-    for (char line[PATH_MAX]; fgets(line, sizeof line, file);) {
-        char *named = strstr(line, first_version);
-        if (named)
-            least = fmin(least, least_limit("/sys/fs/cgroup/memory", named + strlen(first_version),
-                                            "memory.limit_in_bytes"));
-        else if (!strncmp(line, second_version, strlen(second_version)))
-            least = fmin(
-                least, least_limit("/sys/fs/cgroup", line + strlen(second_version), "memory.max"));
-    }
+    for (char line[PATH_MAX]; fgets(line, sizeof line, file);)
+        for (const limit_file *v = versions; v < versions + 2; v++) {
+            char *group = strstr(line, v->controller);
+            if (!group)
+                continue;
+            group += strlen(v->controller);
+            for (char *end = group + strcspn(group, "\n"); end; end = strrchr(group, '/')) {
+                *end = 0;
+                least = fmin(least, limit_in(v->root, group, v->name) /
+                                        (v->divisor ? limit_in(v->root, group, v->divisor) : 1));
+            }
+        }
     fclose(file);
     return least;
+}
+
+double bw_job_memory_limit(void) {
+    return least_limit(
+        (limit_file[]){{":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes", NULL},
+                       {"0::", "/sys/fs/cgroup", "memory.max", NULL}});
+}
+
+double bw_job_core_limit(void) {
+    return least_limit((limit_file[]){
+        {":cpu,cpuacct:", "/sys/fs/cgroup/cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us"},
+        {"0::", "/sys/fs/cgroup", "cpu.max", NULL}});
+}
+
+long bw_count_in_environment(const char *name) {
+    const char *text = getenv(name);
+    const long count = text ? strtol(text, NULL, 10) : 0;
+    return count > 0 ? count : 0;
 }
 
 #if defined(__SSE2__)
 #include <xmmintrin.h>
 #define FLUSH_BITS 0x8040U
-static uint64_t float_mode(void) {
+uint64_t bw_float_mode(void) {
     return _mm_getcsr();
 }
 void bw_restore_subnormals(uint64_t mode) {
@@ -94,7 +117,7 @@ void bw_restore_subnormals(uint64_t mode) {
 }
 #elif defined(__aarch64__)
 #define FLUSH_BITS (1U << 24)
-static uint64_t float_mode(void) {
+uint64_t bw_float_mode(void) {
     uint64_t mode;
     __asm__ volatile("mrs %0, fpcr" : "=r"(mode));
     return mode;
@@ -104,7 +127,7 @@ void bw_restore_subnormals(uint64_t mode) {
 }
 #else
 #define FLUSH_BITS 0U
-static uint64_t float_mode(void) {
+uint64_t bw_float_mode(void) {
     return 0;
 }
 void bw_restore_subnormals(uint64_t mode) {
@@ -113,7 +136,7 @@ void bw_restore_subnormals(uint64_t mode) {
 #endif
 
 uint64_t bw_flush_subnormals(void) {
-    const uint64_t mode = float_mode();
+    const uint64_t mode = bw_float_mode();
     bw_restore_subnormals(mode | FLUSH_BITS);
     return mode;
 }

@@ -15,9 +15,15 @@ double bw_resident_memory(void); /* bytes, now */
 double bw_process_memory_limit(void);
 double bw_job_memory_limit(void);
 
+double bw_job_core_limit(void); /* the quota of that group, in cores; or infinite */
+
+/* The positive number that a variable starts with, or 0. */
+long bw_count_in_environment(const char *name);
+
 /* Treats subnormal numbers as zero, and returns the mode to restore. The tail ahead of a wave
  * front passes through them, and they cost a hundred times a normal operation. */
 uint64_t bw_flush_subnormals(void);
 void bw_restore_subnormals(uint64_t mode);
+uint64_t bw_float_mode(void);
 
 #endif

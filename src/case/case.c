@@ -2,10 +2,25 @@
 #include "case/sections.h"
 #include "case/table.h"
 
+#include <math.h>
+#include <string.h>
+
 bw_status bw_read_table_file(const bw_team *team, bw_node *node, const char **path, bw_file *file) {
     *path = bw_as_path(team->context, node);
     BW_TRY(bw_agree(team, team->context->status));
     return bw_share_text(team, *path, BW_TABLE_BYTES, file);
+}
+
+static bw_status read_checkpoint(bw_context *context, bw_case *input) {
+    const bw_node *section =
+        bw_as_mapping(context, bw_optional(input->root, "checkpoint"), "interval", NULL);
+    const bw_node *node = bw_optional(section, "interval");
+    input->checkpoint_interval = -1;
+    if (node && node->kind == BW_SCALAR && !strcmp(node->text, "never"))
+        input->checkpoint_interval = INFINITY;
+    else if (node && !bw_is_auto(node))
+        input->checkpoint_interval = bw_as_number(context, node, BW_NOT_NEGATIVE);
+    return context->status;
 }
 
 bw_status bw_case_read(const bw_team *team, const bw_node *tree, bw_case *input) {
@@ -16,7 +31,7 @@ bw_status bw_case_read(const bw_team *team, const bw_node *tree, bw_case *input)
     if (!bw_as_mapping(
             context, input->root,
             "mesh motion materials regions boundaries fractures interfaces sources shots initial "
-            "receivers record solver",
+            "receivers record solver checkpoint",
             NULL))
         return context->status;
     /* A file may be visible from some nodes only. */
@@ -33,6 +48,7 @@ bw_status bw_case_read(const bw_team *team, const bw_node *tree, bw_case *input)
     BW_TRY(bw_read_sources(team, input));
     BW_TRY(bw_read_initial(context, input));
     BW_TRY(bw_read_receivers(team, input));
+    BW_TRY(read_checkpoint(context, input));
     return bw_check_solver_keys(context, input);
 }
 

@@ -151,6 +151,7 @@ typedef struct {
     bw_site *receivers;
     bw_record record; /* without a node if the case has none */
     bw_solver_choice solver;
+    double checkpoint_interval; /* s on the clock; negative for "auto", and infinite for "never" */
 } bw_case;
 
 /* Collective. Reads a copy of the tree. Sources, receivers and the record may be absent. */

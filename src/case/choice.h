@@ -22,9 +22,10 @@ typedef struct {
     bool plain_kernel;
     int degree;    /* 0 for the nonconforming element */
     double memory; /* bytes per rank */
+    int threads;
 
     bw_scheme scheme;
-    bool lax_friedrichs;
+    bool lax_friedrichs, local_steps;
     double time_step;   /* s */
     double fit_band[2]; /* Hz */
     double fit_tolerance;
@@ -47,8 +48,7 @@ typedef struct {
 /* What a choice that is left open rests on, beside the case. */
 typedef struct {
     double resolution; /* the fewest cells in a dominant wavelength */
-    double share;      /* bytes for each rank */
-    int ranks;
+    double memory;     /* bytes, of all ranks */
 } bw_prospect;
 
 /* A cell has degree + 1 points along an edge. This many in a dominant wavelength give a misfit of a

@@ -4,6 +4,9 @@
 
 #include <math.h>
 
+/* Ids are exact as doubles, and those of a snapshot's points fit in 64 bits. */
+#define MOST_CELLS 1e15
+
 static void expect_above(bw_context *context, const bw_tuple *min, const bw_tuple *max) {
     if (max->count != min->count)
         bw_refuse(context, max->node, "has %d numbers, but 'min' has %d; give one per axis in both",
@@ -45,9 +48,9 @@ static bw_status read_box(bw_context *context, bw_node *node, bw_box *box) {
                          "a %s is %dD but the box is %dD; remove the key, or use %s", shape->text,
                          bw_shapes[box->shape].dimension, min.count,
                          bw_shapes[tensor[min.count - 1]].name);
-    if (bw_box_cell_count(box) > BW_MAX_WHOLE_CELLS)
-        return BW_REFUSE(context, cells.node, "%.3g cells are more than the limit of %d; use fewer",
-                         bw_box_cell_count(box), BW_MAX_WHOLE_CELLS);
+    if (bw_box_cell_count(box) > MOST_CELLS)
+        return BW_REFUSE(context, cells.node, "%.3g cells are more than the limit of %g; use fewer",
+                         bw_box_cell_count(box), MOST_CELLS);
     return BW_OK;
 }
 

@@ -92,3 +92,20 @@ bw_status bw_add_petsc_option(bw_context *context, bw_node *root, const char *wo
     }
     return context->status;
 }
+
+bw_status bw_keep_one_shot(bw_context *context, bw_node *root, int shot) {
+    bw_node *shots = bw_optional(root, "shots");
+    const int count = bw_as_list(context, shots) ? shots->count : 1;
+    BW_TRY(context->status);
+    if (shot < 0 || shot >= count)
+        return BW_REFUSE(context, shots ? shots : root,
+                         "there is no shot %d; the case has %d, counted from 0", shot, count);
+    bw_node *next = shots ? shots->first : NULL;
+    for (int k = 0; next; k++) {
+        bw_node *entry = next;
+        next = entry->next;
+        if (k != shot)
+            bw_node_remove(entry);
+    }
+    return BW_OK;
+}

@@ -1,4 +1,5 @@
 #include "base/memory.h"
+#include "base/threads.h"
 #include "case/sections.h"
 #include "element/basis.h"
 
@@ -149,6 +150,8 @@ static bw_status read_frequency_solver(bw_context *context, bw_node *node, bw_ca
     else
         bw_forbid(context, node, solver->rank_subdomains ? "method" : "method petsc_options",
                   "unless linear_solver is petsc");
+    if (solver->linear_solver == BW_TRIDIAGONAL && solver->threads > 1)
+        bw_forbid(context, node, "threads", "on the tridiagonal LU");
     read_accuracy(context, node, sweeps_cells, solver);
     solver->groups = bw_as_count(context, unless_auto(context, node, "groups"));
     if (input->record.node && !input->record.samples)
@@ -171,16 +174,23 @@ static bw_status read_time_solver(bw_context *context, bw_node *node, bw_solver_
     solver->lax_friedrichs = choose(context, node, "flux", "upwind", "upwind lax-friedrichs");
     solver->time_step = bw_as_number(context, unless_auto(context, node, "time_step"), BW_POSITIVE);
     read_fit(context, bw_optional(node, "fit"), solver);
-    bw_as_choice(context, bw_optional(node, "local_time_stepping"), "false", "true");
+    solver->local_steps = choose(context, node, "local_time_stepping", "false", "false true");
+    if (solver->local_steps && solver->scheme != BW_ADER)
+        bw_refuse(context, bw_optional(node, "local_time_stepping"),
+                  "only scheme: ader takes local steps; change either");
     solver->precision = (bw_precision)choose(context, node, "precision", "single", "single double");
     solver->plain_kernel = choose(context, node, "kernel", "vector", "vector plain");
     return context->status;
 }
 
 bw_status bw_check_solver_keys(bw_context *context, bw_case *input) {
-    bw_as_mapping(context, bw_defaulted(context, input->root, "solver", "{}"),
-                  "domain degree precision kernel memory " BW_FREQUENCY_KEYS " " BW_TIME_KEYS,
-                  NULL);
+    bw_solver_choice *solver = &input->solver;
+    const bw_node *node = bw_as_mapping(
+        context, bw_defaulted(context, input->root, "solver", "{}"),
+        "domain degree precision kernel memory threads " BW_FREQUENCY_KEYS " " BW_TIME_KEYS, NULL);
+    solver->memory = bw_as_number(context, bw_optional(node, "memory"), BW_POSITIVE);
+    if (solver->memory > 0 && solver->memory < 1e6)
+        bw_refuse(context, bw_optional(node, "memory"), "give bytes for each rank, such as 4e9");
     return context->status;
 }
 
@@ -190,9 +200,10 @@ bw_status bw_read_solver(bw_context *context, const bw_mesh_summary *mesh, bw_pr
     bw_node *node = bw_optional(input->root, "solver");
     solver->node = node;
     solver->named = bw_has_any(node, "element linear_solver degree " BW_TIME_KEYS);
-    solver->memory = bw_as_number(context, bw_optional(node, "memory"), BW_POSITIVE);
-    if (solver->memory > 0 && solver->memory < 1e6)
-        bw_refuse(context, bw_optional(node, "memory"), "give bytes for each rank, such as 4e9");
+    const bw_node *threads = bw_optional(node, "threads");
+    solver->threads = bw_is_auto(threads) ? 0 : bw_as_count(context, threads);
+    if (solver->threads > BW_MAX_THREADS)
+        bw_refuse(context, threads, "a rank takes at most %d; use more ranks", BW_MAX_THREADS);
     bw_suggest_solver(context, mesh, prospect, input);
     solver->in_time = choose(context, node, "domain", "frequency", "frequency time");
     return solver->in_time ? read_time_solver(context, node, solver)

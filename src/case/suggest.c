@@ -141,11 +141,10 @@ static void pick_linear_solver(const adviser *a, bool left_open) {
 
 void bw_suggest_solver(bw_context *context, const bw_mesh_summary *mesh, bw_prospect prospect,
                        bw_case *input) {
-    const double limit = input->solver.memory > 0 ? input->solver.memory : INFINITY;
     const adviser a = {context,
                        mesh,
                        prospect.resolution,
-                       fmin(limit, prospect.share) * prospect.ranks,
+                       prospect.memory,
                        input,
                        bw_optional(input->root, "solver"),
                        &input->solver.reason};

@@ -21,6 +21,13 @@ bw_status bw_apply_setting(bw_context *context, bw_node *root, const char *assig
 /* False if the stream could not be written. */
 bool bw_emit_yaml(const bw_node *root, FILE *stream);
 
+/* Removes all of the case's shots but one, which is counted from 0. */
+bw_status bw_keep_one_shot(bw_context *context, bw_node *root, int shot);
+
+/* The first value in which two cases differ, as "solver.degree is 3, and was 4"; or empty. What
+ * cannot change a result is left out. So are files' names and the mesh's form, unless `by_name`. */
+bw_phrase bw_case_difference(const bw_node *now, const bw_node *earlier, bool by_name);
+
 /* Adds a word to solver.petsc_options. */
 bw_status bw_add_petsc_option(bw_context *context, bw_node *root, const char *word);
 

@@ -46,8 +46,9 @@ static bw_status open_cell(bw_assembly *a, bw_index cell) {
     bw_scattering scattering;
     const int n = o->count;
     o->key = key_of(a, cell);
-    BW_TRY(bw_scatter_kind(a->model, &a->kinds, a->kinds.of_cell[cell], a->tone->media, &scattering,
-                           NULL));
+    if (!bw_scatter_kind(a->model, &a->kinds, a->kinds.of_cell[cell], a->tone->media, &scattering,
+                         NULL))
+        return bw_fail_as_singular(a->model);
     for (int k = 0; k < n * n; k++)
         o->inverse[k] =
             (k / n == k % n) + scattering.matrix[o->unknown[k / n].entry][o->unknown[k % n].entry];
@@ -152,7 +153,7 @@ static void read_cells(void *assembly, int first_shot, int count) {
                     values_at(a, o->unknown[i].port, slot)[o->unknown[i].offset];
             for (int i = 0; i < o->count; i++)
                 incoming[o->unknown[i].entry] = -times_inverse(o, i, sent);
-            bw_read_cell(&a->taps, a->order[place], tap, first_shot + slot, incoming);
+            bw_read_cell(&a->taps, 0, a->order[place], tap, first_shot + slot, incoming);
         }
     }
 }
@@ -202,7 +203,7 @@ static bw_status order_cells(bw_assembly *a) {
     qsort_r(a->order, (size_t)count, sizeof *a->order, by_key, a);
     for (bw_index place = 0; place < count; place++)
         place_of[a->order[place]] = place;
-    BW_TRY(bw_find_taps(a->model, &a->kinds, place_of, &a->taps));
+    BW_TRY(bw_find_taps(a->model, &a->kinds, place_of, 1, &a->taps));
     bw_free(a->model->team->context, place_of);
     return BW_OK;
 }

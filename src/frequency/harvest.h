@@ -40,4 +40,9 @@ void bw_harvest_close(bw_harvest *harvest, const bw_tone *tone);
 void bw_harvest_gather(bw_harvest *harvest, bw_index first, bw_index end, bw_traces *traces);
 bw_status bw_harvest_finish(bw_harvest *harvest, bw_results *results);
 
+/* Collective over the first group. Writes or reads all that the first `solved` frequencies gave,
+ * and their count. The pictures must have been collected. */
+bw_status bw_archive_harvest(bw_harvest *harvest, bw_archive *archive, bw_index *solved,
+                             bw_traces *traces);
+
 #endif

@@ -185,14 +185,12 @@ static bw_status make_room(bw_interior *interior) {
 static bw_status plan(const bw_model *model, bw_session *session, bw_plan *result) {
     static const char *const names[] = {[BW_SIPG] = "SIPG", [BW_IIPG] = "IIPG", [BW_NIPG] = "NIPG"};
     const bw_solver_choice *choice = &model->input->solver;
-    const int dimension = model->mesh.whole.dimension,
-              degree = choice->degree + bw_motions_of(model).pores;
+    const int degree = choice->degree + bw_motions_of(model).pores;
     bw_interior *interior;
     BW_NEW(model->team->context, interior, 1);
     result->state = interior;
     interior->model = model;
-    result->layer_points_wanted = 12;
-    result->clearance = dimension > 1 ? 3.5 : 1;
+    bw_expect_polynomials(model, result);
     int most = 0;
     for (bw_shape shape = 0; shape < BW_SHAPES; shape++)
         for (int f = 0; f < BW_FACE_MOTIONS && model->mesh.whole.cells_of_shape[shape]; f++) {

@@ -47,6 +47,7 @@ bw_status bw_iteration_create(bw_sweeper *sweeper, bw_taps *taps, bw_iteration *
             *vectors[k] = bw_allocate(context, bw_vector_bytes(sweeper), 1);
         state->shadow = bw_allocate(context, BW_SHADOW_SIZE, sweeper->kernel->number_size);
     }
+    BW_NEW(context, iteration->partial_sums, sweeper->schedule.options.threads);
     iteration->sent = bw_allocate(context, sent_bytes(sweeper), 1);
     return context->status;
 }
@@ -59,29 +60,31 @@ typedef struct {
     void *values[BW_MOST_SHOTS];
 } pass;
 
-static void take_steps(const pass *p, bool closing, bw_span records) {
+static void take_steps(const pass *p, int thread, bool closing, bw_span records) {
     const bw_sweeper *sweeper = p->iteration->sweeper;
     const size_t width = (size_t)bw_face_width(sweeper->kinds.layout);
     for (int k = 0; k < p->count; k++)
         sweeper->kernel->step(&p->trials[k]->state, p->trials[k]->opening + closing,
-                              (size_t)records.first * width, (size_t)records.end * width);
+                              (size_t)records.first * width, (size_t)records.end * width,
+                              p->iteration->partial_sums[thread][k]);
 }
 
-static void open_records(void *user, bw_span records) {
-    take_steps(user, false, records);
+static void open_records(void *user, int thread, bw_span records) {
+    take_steps(user, thread, false, records);
 }
 
-static void close_records(void *user, bw_span records) {
-    take_steps(user, true, records);
+static void close_records(void *user, int thread, bw_span records) {
+    take_steps(user, thread, true, records);
 }
 
 /* Adds the sources' part to what the cells have just sent, unless BiCGStab wants the sweep alone.
  */
-static void inject(void *user, bw_span places) {
+static void inject(void *user, int thread, bw_span places) {
     const pass *p = user;
     const bw_sweeper *sweeper = p->iteration->sweeper;
     const bw_taps *taps = p->iteration->taps;
     double complex sent[BW_MAX_UNKNOWNS], more[BW_MAX_UNKNOWNS];
+    (void)thread;
     for (int k = 0; k < p->count; k++) {
         if (p->trials[k]->opening != BW_OPEN_RESIDUAL)
             continue;
@@ -98,29 +101,30 @@ static void inject(void *user, bw_span places) {
     }
 }
 
-static void inject_and_relax(void *user, bw_span places) {
+static void inject_and_relax(void *user, int thread, bw_span places) {
     const pass *p = user;
     const bw_sweeper *sweeper = p->iteration->sweeper;
-    inject(user, places);
+    inject(user, thread, places);
     const size_t first = (size_t)places.first * (size_t)sweeper->schedule.faces;
     const size_t end = (size_t)places.end * (size_t)sweeper->schedule.faces;
     sweeper->kernel->relax(
         bw_face_width(sweeper->kinds.layout), p->iteration->choice->relaxation,
-        sweeper->schedule.records + first, end - first,
+        sweeper->schedule.records + first, end - first, bw_sink_of(thread),
         (char *)p->iteration->sent + first * sweeper->schedule.options.record_size, p->values[0]);
 }
 
-/* Leaves the closing steps' sums, over all ranks, in the states. */
+/* Leaves the closing steps' sums, over all ranks, in the trials. */
 static void sweep_pass(pass *p) {
     const bw_iteration *iteration = p->iteration;
-    double complex sums[BW_MOST_SHOTS][BW_MOST_SUMS];
+    const int threads = iteration->sweeper->schedule.options.threads;
+    double complex sums[BW_MOST_SHOTS][BW_MOST_SUMS] = {{0}};
+    memset(iteration->partial_sums, 0, (size_t)threads * sizeof sums);
     for (int k = 0; k < p->count; k++) {
         bw_krylov *state = &p->trials[k]->state;
         const bw_krylov_step opening = p->trials[k]->opening;
         p->values[k] = opening == BW_OPEN_RESIDUAL    ? state->r
                        : opening == BW_OPEN_DIRECTION ? state->v
                                                       : state->t;
-        memset(state->sums, 0, sizeof state->sums);
     }
     for (int n = 0; n < iteration->sweeps_per_pass; n++)
         bw_sweep(
@@ -129,11 +133,13 @@ static void sweep_pass(pass *p) {
                               .open = n == 0 ? open_records : NULL,
                               .close = n == iteration->sweeps_per_pass - 1 ? close_records : NULL,
                               .after = inject});
-    for (int k = 0; k < p->count; k++)
-        memcpy(sums[k], p->trials[k]->state.sums, sizeof *sums);
+    for (int thread = 0; thread < threads; thread++)
+        for (int k = 0; k < p->count * BW_MOST_SUMS; k++)
+            sums[k / BW_MOST_SUMS][k % BW_MOST_SUMS] +=
+                iteration->partial_sums[thread][k / BW_MOST_SUMS][k % BW_MOST_SUMS];
     bw_sum(iteration->sweeper->model->team, (double *)sums, 2 * (size_t)(p->count * BW_MOST_SUMS));
     for (int k = 0; k < p->count; k++) {
-        memcpy(p->trials[k]->state.sums, sums[k], sizeof *sums);
+        memcpy(p->trials[k]->sums, sums[k], sizeof *sums);
         p->trials[k]->progress.iterations += iteration->sweeps_per_pass;
     }
 }
@@ -159,7 +165,7 @@ static bool is_usable(double complex z) {
 
 static void after_direction(const bw_iteration *iteration, bw_trial *trial) {
     bw_krylov *state = &trial->state;
-    state->alpha = trial->rho / state->sums[0];
+    state->alpha = trial->rho / trial->sums[0];
     state->omega = 0;
     trial->opening = BW_OPEN_HALF_STEP;
     if (is_usable(state->alpha))
@@ -172,13 +178,13 @@ static void after_direction(const bw_iteration *iteration, bw_trial *trial) {
 static void after_half_step(const bw_iteration *iteration, bw_trial *trial) {
     bw_krylov *state = &trial->state;
     bw_convergence *progress = &trial->progress;
-    const double ss = creal(state->sums[2]), tt = creal(state->sums[4]);
-    const double complex ts = state->sums[3];
+    const double ss = creal(trial->sums[2]), tt = creal(trial->sums[4]);
+    const double complex ts = trial->sums[3];
     state->omega = tt > 0 ? ts / tt : 0;
     const double square = ss - creal(conj(state->omega) * ts);
     progress->residual = sqrt(fmax(square, 0)) / trial->first;
     trial->halved = progress->residual < trial->halved.residual / 2 ? *progress : trial->halved;
-    const double complex next = state->sums[0] - state->omega * state->sums[1];
+    const double complex next = trial->sums[0] - state->omega * trial->sums[1];
     state->beta = next / trial->rho * (state->alpha / state->omega);
     trial->rho = next;
     trial->opening = BW_OPEN_DIRECTION;
@@ -206,7 +212,7 @@ static void after_residual(const bw_iteration *iteration, bw_trial *trial) {
     const bw_solver_choice *choice = iteration->choice;
     bw_krylov *state = &trial->state;
     bw_convergence *progress = &trial->progress;
-    const double change = sqrt(creal(state->sums[1]));
+    const double change = sqrt(creal(trial->sums[1]));
     const bool at_start = progress->iterations == iteration->sweeps_per_pass;
     state->alpha = state->beta = state->omega = 0;
     trial->first = at_start ? change : trial->first;
@@ -216,7 +222,7 @@ static void after_residual(const bw_iteration *iteration, bw_trial *trial) {
     trial->least = fmin(trial->least, progress->residual);
     trial->done = !(progress->residual > choice->tolerance && progress->residual < 1e10 &&
                     bw_may_continue(iteration, *progress) && trial->fruitless < 8);
-    trial->rho = state->sums[0];
+    trial->rho = trial->sums[0];
     trial->halved = *progress;
     if (!trial->done && choice->accelerated)
         trial->opening = BW_OPEN_DIRECTION;
@@ -251,7 +257,7 @@ void bw_iterate(bw_iteration *iteration, int first_shot, int count) {
     bw_restore_subnormals(mode);
 }
 
-static void read_places(void *user, bw_span places) {
+static void read_places(void *user, int thread, bw_span places) {
     const pass *p = user;
     const bw_sweeper *sweeper = p->iteration->sweeper;
     bw_taps *taps = p->iteration->taps;
@@ -262,7 +268,7 @@ static void read_places(void *user, bw_span places) {
         const bw_tap *tap = next < end && next->place == place ? next++ : NULL;
         for (int k = 0; k < p->count && cell != BW_NO_CELL && (tap || taps->tone->pictures); k++) {
             bw_get_cell(sweeper, p->values[k], place, incoming);
-            bw_read_cell(taps, cell, tap, p->trials[k]->shot, incoming);
+            bw_read_cell(taps, thread, cell, tap, p->trials[k]->shot, incoming);
         }
     }
 }
@@ -275,4 +281,5 @@ void bw_read_solutions(bw_iteration *iteration, int count) {
     }
     bw_sweep(iteration->sweeper, count, p.values,
              &(bw_sweep_hooks){.user = &p, .before = read_places, .after = inject});
+    bw_join_readers(iteration->taps);
 }

@@ -22,6 +22,7 @@ typedef struct {
     double first, least;   /* that change to 0, and the least true residual */
     int fruitless;         /* restarts in a row */
     double complex rho;
+    double complex sums[BW_MOST_SUMS]; /* of its last closing step */
 } bw_trial;
 
 typedef struct {
@@ -30,6 +31,7 @@ typedef struct {
     const bw_solver_choice *choice;
     bw_index max_sweeps, sweeps_per_pass;
     bw_trial trials[BW_MOST_SHOTS];
+    double complex (*partial_sums)[BW_MOST_SHOTS][BW_MOST_SUMS]; /* by thread */
     void *sent; /* for the relaxed iteration, which takes one shot: what each cell sent last */
 } bw_iteration;
 

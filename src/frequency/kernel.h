@@ -19,6 +19,7 @@ typedef struct {
     const void *matrices;
     const bw_index *records; /* by batch, face and lane; see schedule.h */
     bw_index batches;
+    bw_index sink; /* is written in place of record 0 */
 } bw_kernel_work;
 
 enum { BW_SHADOW_SIZE = 2048, BW_MOST_SUMS = 5 };
@@ -28,7 +29,6 @@ typedef struct {
     void *x, *r, *p, *v, *t;
     void *shadow; /* the shadow residual: real, and repeating every BW_SHADOW_SIZE numbers */
     double complex alpha, beta, omega;
-    double complex sums[BW_MOST_SUMS];
 } bw_krylov;
 
 /* Each opening step ends by loading the vector to be swept, and its closing step follows the
@@ -54,14 +54,15 @@ typedef struct {
     void (*scatter)(bw_layout layout, bw_kernel_work work, void *values);
 
     /* For each of the records: value = sent = sent + factor (value - sent). */
-    void (*relax)(int width, double factor, const bw_index *records, size_t count, void *sent,
-                  void *values);
+    void (*relax)(int width, double factor, const bw_index *records, size_t count, bw_index sink,
+                  void *sent, void *values);
 
     void (*get)(const void *values, size_t first, int count, double complex *numbers);
     void (*put)(void *values, size_t first, int count, const double complex *numbers);
 
     /* On the numbers from `first` to `end`, both multiples of `lanes`. Adds to the sums. */
-    void (*step)(bw_krylov *state, bw_krylov_step step, size_t first, size_t end);
+    void (*step)(const bw_krylov *state, bw_krylov_step step, size_t first, size_t end,
+                 double complex sums[BW_MOST_SUMS]);
 } bw_kernel;
 
 extern const bw_kernel bw_kernel_single, bw_kernel_double;

@@ -11,7 +11,8 @@ BW_INLINE double sum_of_lanes(bw_vector z) {
     return creal(sum) + cimag(sum);
 }
 
-BW_INLINE void run_step(bw_krylov *state, bw_krylov_step step, size_t first, size_t end) {
+BW_INLINE void run_step(const bw_krylov *state, bw_krylov_step step, size_t first, size_t end,
+                        double complex sums[BW_MOST_SUMS]) {
     bw_vector *restrict x = state->x, *restrict r = state->r, *restrict p = state->p;
     bw_vector *restrict v = state->v, *restrict t = state->t;
     const bw_vector *shadows = state->shadow;
@@ -52,22 +53,23 @@ BW_INLINE void run_step(bw_krylov *state, bw_krylov_step step, size_t first, siz
         }
     }
     if (step == BW_CLOSE_DIRECTION || step == BW_CLOSE_HALF_STEP || step == BW_CLOSE_RESIDUAL)
-        state->sums[0] += bw_sum_of_pairs(sum[0]);
+        sums[0] += bw_sum_of_pairs(sum[0]);
     if (step == BW_CLOSE_RESIDUAL)
-        state->sums[1] += sum_of_lanes(sum[1]);
+        sums[1] += sum_of_lanes(sum[1]);
     if (step == BW_CLOSE_HALF_STEP) {
-        state->sums[1] += bw_sum_of_pairs(sum[1]);
-        state->sums[2] += sum_of_lanes(sum[2]);
-        state->sums[3] += sum_of_lanes(sum[3]) + sum_of_lanes(sum[5]) * I;
-        state->sums[4] += sum_of_lanes(sum[4]);
+        sums[1] += bw_sum_of_pairs(sum[1]);
+        sums[2] += sum_of_lanes(sum[2]);
+        sums[3] += sum_of_lanes(sum[3]) + sum_of_lanes(sum[5]) * I;
+        sums[4] += sum_of_lanes(sum[4]);
     }
 }
 
-static void krylov_step(bw_krylov *state, bw_krylov_step step, size_t first, size_t end) {
+static void krylov_step(const bw_krylov *state, bw_krylov_step step, size_t first, size_t end,
+                        double complex sums[BW_MOST_SUMS]) {
     BW_UNROLLED
     for (int known = BW_OPEN_DIRECTION; known <= BW_CLOSE_RESIDUAL; known++)
         if (known == (int)step)
-            run_step(state, (bw_krylov_step)known, first, end);
+            run_step(state, (bw_krylov_step)known, first, end, sums);
 }
 
 #endif

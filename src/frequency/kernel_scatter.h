@@ -75,8 +75,8 @@ static void store_lane(bw_layout layout, const bw_scattering *scattering, int la
             *entry = narrow(scattering->matrix[i][j]);
 }
 
-BW_INLINE size_t destination(bw_index record) {
-    return (size_t)record + (record == 0);
+BW_INLINE size_t destination(bw_index record, bw_index sink) {
+    return (size_t)(record ? record : sink);
 }
 
 static void scatter_plain(bw_layout layout, bw_kernel_work work, number *values) {
@@ -96,17 +96,17 @@ static void scatter_plain(bw_layout layout, bw_kernel_work work, number *values)
             out[i] = sum;
         }
         for (size_t f = 0; f < faces; f++)
-            memcpy(values + destination(work.records[f]) * width, out + f * width,
+            memcpy(values + destination(work.records[f], work.sink) * width, out + f * width,
                    width * sizeof *out);
     }
 }
 
-static void relax(int width, double factor, const bw_index *records, size_t count, void *sent,
-                  void *values) {
+static void relax(int width, double factor, const bw_index *records, size_t count, bw_index sink,
+                  void *sent, void *values) {
     const size_t reals = 2 * (size_t)width;
     bw_real *before = sent;
     for (size_t k = 0; k < count; k++, before += reals) {
-        bw_real *now = (bw_real *)values + destination(records[k]) * reals;
+        bw_real *now = (bw_real *)values + destination(records[k], sink) * reals;
         for (size_t c = 0; c < reals; c++)
             now[c] = before[c] += (bw_real)factor * (now[c] - before[c]);
     }
@@ -218,18 +218,20 @@ BW_INLINE void fill_tray(size_t width, const bw_index *records, const number *va
     }
 }
 
-BW_INLINE void empty_tray(size_t width, const bw_index *records, number *values, const tray *t) {
+BW_INLINE void empty_tray(size_t width, const bw_index *records, bw_index sink, number *values,
+                          const tray *t) {
     BW_UNROLLED
     for (int l = 0; l < BW_PAIRS; l++) {
 #ifdef BY_HALVES
         if (BY_HALVES(width)) {
-            store_halves(t->vector[l / 2], values + destination(records[l]) * width,
-                         values + destination(records[l + 1]) * width);
+            store_halves(t->vector[l / 2], values + destination(records[l], sink) * width,
+                         values + destination(records[l + 1], sink) * width);
             l++;
             continue;
         }
 #endif
-        memcpy(values + destination(records[l]) * width, t->record[l], width * sizeof *values);
+        memcpy(values + destination(records[l], sink) * width, t->record[l],
+               width * sizeof *values);
     }
 }
 
@@ -259,7 +261,7 @@ BW_INLINE void scatter_batches(bw_layout layout, bw_matrix_form form, bw_kernel_
             bw_zip(&out[f * width], leaving[f].vector);
         BW_UNROLLED
         for (size_t f = 0; f < faces; f++)
-            empty_tray(width, records + f * BW_PAIRS, values, &leaving[f]);
+            empty_tray(width, records + f * BW_PAIRS, work.sink, values, &leaving[f]);
     }
 }
 

@@ -101,7 +101,8 @@ bw_layout bw_layout_of(const bw_model *model) {
     return (bw_layout){model->input->motion.dimension, used.components, used.pores};
 }
 
-bw_status bw_find_kinds(const bw_model *model, bw_precision precision, bw_kinds *kinds) {
+static bw_status sort_cells(const bw_model *model, bw_precision precision, bool roughly,
+                            bw_kinds *kinds) {
     bw_context *context = model->team->context;
     const bw_mesh *mesh = &model->mesh;
     *kinds = (bw_kinds){.layout = bw_layout_of(model),
@@ -110,13 +111,14 @@ bw_status bw_find_kinds(const bw_model *model, bw_precision precision, bw_kinds 
     bw_index none;
     BW_TRY(bw_catalogue_add(context, &kinds->stretches, &(bw_kind_stretches){0}, &none));
     double *volume;
-    bw_face_points points;
+    bw_face_points points = {0};
     BW_NEW(context, kinds->of_cell, mesh->cell_count);
     BW_NEW(context, kinds->face_at, mesh->cell_count);
     BW_NEW(context, volume, mesh->cell_count + mesh->ghost_count);
     for (bw_index c = 0; c < mesh->cell_count + mesh->ghost_count; c++)
         volume[c] = bw_measure_cell(mesh, c, NULL);
-    BW_TRY(bw_place_face_points(model->team, mesh, volume, &points));
+    if (!roughly)
+        BW_TRY(bw_place_face_points(model->team, mesh, volume, &points));
     kinds->patch_defect = points.defect;
 
     const double resolution = precision == BW_SINGLE ? 2e-7 : 1e-9;
@@ -139,9 +141,16 @@ bw_status bw_find_kinds(const bw_model *model, bw_precision precision, bw_kinds 
     return BW_OK;
 }
 
-bw_status bw_scatter_kind(const bw_model *model, const bw_kinds *kinds, bw_index kind,
-                          const bw_medium *media, bw_scattering *scattering,
-                          bw_response *response) {
+bw_status bw_find_kinds(const bw_model *model, bw_precision precision, bw_kinds *kinds) {
+    return sort_cells(model, precision, false, kinds);
+}
+
+bw_status bw_count_kinds(const bw_model *model, bw_precision precision, bw_kinds *kinds) {
+    return sort_cells(model, precision, true, kinds);
+}
+
+bool bw_scatter_kind(const bw_model *model, const bw_kinds *kinds, bw_index kind,
+                     const bw_medium *media, bw_scattering *scattering, bw_response *response) {
     const bw_cell_kind *key = bw_kind(kinds, kind);
     const bw_kind_stretches *stretches = bw_catalogue_key(&kinds->stretches, key->stretches);
     bw_medium room[1 + BW_MAX_FACES];
@@ -164,8 +173,10 @@ bw_status bw_scatter_kind(const bw_model *model, const bw_kinds *kinds, bw_index
                     ? cell.own
                     : bw_variant_medium(model, media, key->beyond[f], &room[1 + f]);
     }
-    if (bw_build_scattering(kinds->layout, &cell, scattering, response))
-        return BW_OK;
+    return bw_build_scattering(kinds->layout, &cell, scattering, response);
+}
+
+bw_status bw_fail_as_singular(const bw_model *model) {
     return BW_FAIL(model->team->context, BW_SOLVER_FAILED,
                    "a cell's matrix is singular; check the units of the materials and mesh");
 }

@@ -38,12 +38,17 @@ bw_layout bw_layout_of(const bw_model *model);
 /* Collective. Geometry is rounded to what the precision can tell apart. */
 bw_status bw_find_kinds(const bw_model *model, bw_precision precision, bw_kinds *kinds);
 
+/* Collective. Much quicker on warped cells, and good for the populations alone. */
+bw_status bw_count_kinds(const bw_model *model, bw_precision precision, bw_kinds *kinds);
+
 static inline const bw_cell_kind *bw_kind(const bw_kinds *kinds, bw_index kind) {
     return bw_catalogue_key(&kinds->catalogue, kind);
 }
 
-/* `media` holds the medium of each material at one frequency. */
-bw_status bw_scatter_kind(const bw_model *model, const bw_kinds *kinds, bw_index kind,
-                          const bw_medium *media, bw_scattering *scattering, bw_response *response);
+/* `media` holds the medium of each material at one frequency. False if the matrix is singular. */
+bool bw_scatter_kind(const bw_model *model, const bw_kinds *kinds, bw_index kind,
+                     const bw_medium *media, bw_scattering *scattering, bw_response *response);
+
+bw_status bw_fail_as_singular(const bw_model *model);
 
 #endif

@@ -64,6 +64,9 @@ typedef struct {
 /* The nonconforming element by sweeps, and assembled; and the interior-penalty elements. */
 extern const bw_method bw_red_black_method, bw_assembled_method, bw_interior_method;
 
+/* Collective. For the first of those. */
+bw_status bw_weigh_sweeps(const bw_model *model, bw_load *loads);
+
 /* Collective. How many groups of ranks share out `frequencies`. */
 bw_status bw_count_groups(const bw_model *model, bw_sketch sketch, bw_index frequencies,
                           int *groups);

@@ -5,6 +5,8 @@
 #include "mesh/geometry.h"
 #include "parallel/halo.h"
 
+#include <string.h>
+
 static bool fits_curl(const bw_model *model, int picture) {
     return !model->input->solver.degree &&
            bw_picture_shows(&model->input->record, picture, BW_CURL);
@@ -119,14 +121,23 @@ static bw_status write_curls(const bw_pictures *pictures, bw_snapshots *file) {
     return BW_OK;
 }
 
+void bw_pictures_collect(bw_pictures *pictures) {
+    const bw_division *division = pictures->model->division;
+    for (int k = 0; k < bw_picture_count(&pictures->model->input->record) * BW_FIELDS; k++) {
+        double *sum = pictures->sum[k / BW_FIELDS][k % BW_FIELDS];
+        const size_t size = sum_size(pictures, k / BW_FIELDS, k % BW_FIELDS);
+        bw_sum(&division->peers, sum, size);
+        if (size && !bw_is_first_group(division))
+            memset(sum, 0, size * sizeof *sum);
+    }
+}
+
 bw_status bw_pictures_write(bw_pictures *pictures, bw_snapshots *file) {
     const bw_model *model = pictures->model;
     const bw_record *record = &model->input->record;
     const int count = bw_picture_count(record);
     bool curls = false;
-    for (int k = 0; k < count * BW_FIELDS; k++)
-        bw_sum(&model->division->peers, pictures->sum[k / BW_FIELDS][k % BW_FIELDS],
-               sum_size(pictures, k / BW_FIELDS, k % BW_FIELDS));
+    bw_pictures_collect(pictures);
     if (!bw_is_first_group(model->division))
         return BW_OK;
     for (int shot = 0; shot < model->input->shot_count; shot++)
@@ -138,4 +149,38 @@ bw_status bw_pictures_write(bw_pictures *pictures, bw_snapshots *file) {
                     BW_TRY(bw_snapshots_write(file, shot, picture, field,
                                               frame_of(pictures, shot, picture, field)));
     return curls ? write_curls(pictures, file) : BW_OK;
+}
+
+/* Goes through a cell's share of every sum, and returns its length. `row` may be NULL. */
+static size_t visit_cell(const bw_pictures *pictures, bw_index cell, double *row, bool reading) {
+    const bw_case *input = pictures->model->input;
+    size_t length = 0;
+    for (int k = 0; k < bw_picture_count(&input->record) * BW_FIELDS; k++) {
+        const size_t each =
+            (size_t)pictures->lattice.points * (size_t)bw_snapshot_components(k % BW_FIELDS);
+        for (int shot = 0; shot < input->shot_count && pictures->sum[k / BW_FIELDS][k % BW_FIELDS];
+             shot++, length += each)
+            if (row)
+                bw_move_numbers(row + length,
+                                frame_of(pictures, shot, k / BW_FIELDS, k % BW_FIELDS) +
+                                    (size_t)cell * each,
+                                each, reading);
+    }
+    return length;
+}
+
+static size_t length_of(void *pictures, bw_index cell) {
+    return visit_cell(pictures, cell, NULL, false);
+}
+
+static void move_cell(void *pictures, bw_index cell, double *row, bool reading) {
+    visit_cell(pictures, cell, row, reading);
+}
+
+bw_status bw_archive_pictures(bw_pictures *pictures, bw_archive *archive) {
+    bw_rows rows = bw_rows_of_cells("frequency/pictures", &pictures->model);
+    rows.length = length_of;
+    rows.move = move_cell;
+    return bw_picture_count(&pictures->model->input->record) ? bw_archive_rows(archive, &rows)
+                                                             : BW_OK;
 }

@@ -4,7 +4,7 @@
 
 #include "frequency/band.h"
 #include "frequency/sample.h"
-#include "output/snapshots.h"
+#include "output/checkpoint.h"
 
 /* The nonconforming element has one point in a cell, its centre, and gives no curl. */
 typedef struct {
@@ -25,7 +25,12 @@ bool bw_pictures_tune(bw_pictures *pictures, const bw_band *band, bw_index frequ
 void bw_pictures_add(const bw_pictures *pictures, int shot, bw_index cell, int point,
                      const bw_sample *sample);
 
-/* Collective over all ranks. The first group writes the sum of all. */
+/* Collective over all ranks. Moves all groups' sums to the first; and that group then writes them.
+ */
+void bw_pictures_collect(bw_pictures *pictures);
 bw_status bw_pictures_write(bw_pictures *pictures, bw_snapshots *file);
+
+/* Collective over the first group. */
+bw_status bw_archive_pictures(bw_pictures *pictures, bw_archive *archive);
 
 #endif

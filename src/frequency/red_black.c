@@ -10,6 +10,9 @@
  * and with this many cells each, a halo is a small part of a sweep on any network. */
 enum { LEAST_RANKS = 8, CELLS_PER_RANK = 16000 };
 
+/* With fewer, too many of a thread's cells are next to another's. */
+enum { CELLS_PER_THREAD = 8000 };
+
 typedef struct {
     const bw_model *model;
     bw_sweeper sweeper;
@@ -58,8 +61,10 @@ static bw_status plan(const bw_model *model, bw_session *session, bw_plan *resul
     BW_NEW(model->team->context, m, 1);
     result->state = m;
     m->model = model;
-    BW_TRY(bw_sweeper_plan(model, choice, &m->sweeper));
-    BW_TRY(bw_find_taps(model, &m->sweeper.kinds, m->sweeper.schedule.place_of, &m->taps));
+    BW_TRY(bw_choose_threads(model, CELLS_PER_THREAD, &result->threads));
+    BW_TRY(bw_sweeper_plan(model, result->threads, &m->sweeper));
+    BW_TRY(bw_find_taps(model, &m->sweeper.kinds, m->sweeper.schedule.place_of, result->threads,
+                        &m->taps));
     m->kinds = bw_sum_of(model->team, m->sweeper.kinds.catalogue.count);
     result->bytes += (double)bw_matrix_bytes(&m->sweeper);
     m->sweeper.most_shots = shots_per_sweep(m, result->bytes);

@@ -81,6 +81,9 @@ static bw_status list_opened(const planner *p, const bw_stage *stage, entry **fa
                              bw_index *count) {
     const bw_schedule *schedule = p->schedule;
     const bw_mesh *mesh = p->mesh;
+    const int threads = schedule->options.threads;
+    const bw_index final =
+        schedule->stage_count - threads + (bw_index)(stage - schedule->stages) % threads;
     *count = 0;
     if (stage->runs.first == stage->runs.end)
         return BW_OK;
@@ -92,8 +95,7 @@ static bw_status list_opened(const planner *p, const bw_stage *stage, entry **fa
             const bw_index next = bw_sides(mesh, cell)[f].neighbour;
             if (next == BW_NO_CELL || mesh->cell[next].colour < mesh->cell[cell].colour)
                 continue;
-            const bw_index last =
-                next < mesh->cell_count ? p->stage_of[next] : schedule->stage_count - 1;
+            const bw_index last = next < mesh->cell_count ? p->stage_of[next] : final;
             BW_GROW(p->context, *faces, *count);
             (*faces)[(*count)++] = (entry){{last, place, f, 0}};
         }
@@ -129,7 +131,7 @@ static bw_status number_records(const planner *p) {
     bw_index face_count, span_count = 0;
     BW_NEW(p->context, schedule->records,
            (size_t)schedule->batch_count * (size_t)(schedule->faces * schedule->options.lanes));
-    schedule->record_count = 2;
+    schedule->record_count = bw_sink_of(schedule->options.threads);
     align(schedule);
     for (bw_stage *stage = schedule->stages; stage < schedule->stages + schedule->stage_count;
          stage++) {
@@ -187,8 +189,8 @@ bw_status bw_make_schedule(const bw_team *team, const bw_mesh *mesh, const bw_ki
     planner p = {team->context, mesh, kinds, schedule, NULL};
     const size_t bytes_per_cell = (size_t)mesh->whole.dimension * options.record_size;
     BW_NEW(p.context, p.stage_of, mesh->cell_count);
-    BW_TRY(bw_assign_stages(p.context, mesh, (bw_index)(STAGE_BYTES / bytes_per_cell), p.stage_of,
-                            schedule));
+    BW_TRY(bw_assign_stages(p.context, mesh, kinds, (bw_index)(STAGE_BYTES / bytes_per_cell),
+                            p.stage_of, schedule));
     BW_TRY(form_runs(&p));
     BW_TRY(number_records(&p));
     bw_free(p.context, p.stage_of);

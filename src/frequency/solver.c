@@ -1,11 +1,18 @@
 #include "frequency/solver.h"
 
+#include "base/blas.h"
 #include "base/memory.h"
 #include "base/system.h"
 #include "frequency/harvest.h"
 #include "output/progress.h"
 
+#include <math.h>
 #include <string.h>
+
+enum { SECONDS_PER_CHECKPOINT = 2 };
+
+/* For the BLAS's threads to gain, in a factorisation. */
+enum { CELLS_PER_BLAS_THREAD = 20000 };
 
 typedef struct {
     const bw_model *model;
@@ -16,6 +23,8 @@ typedef struct {
     bw_medium *media;
     bw_index solved, present; /* frequencies by all groups, and the one that this group is at */
     bw_progress progress;
+    bw_results *results;
+    bool options_checked;
 } solver;
 
 static const bw_method *method_for(const bw_solver_choice *choice) {
@@ -60,6 +69,20 @@ static bw_status count_groups(const bw_model *model, int *groups) {
     return bw_count_groups(model, sketch, bw_frequency_count(&band), groups);
 }
 
+/* An assembled matrix grows as the square of a cell's motions. */
+static bw_status weigh(const bw_model *model, bw_load *loads) {
+    const bw_case *input = model->input;
+    if (method_for(&input->solver) == &bw_red_black_method)
+        return bw_weigh_sweeps(model, loads);
+    for (bw_index c = 0; c < model->mesh.cell_count; c++) {
+        const bw_material *material = &input->materials[model->material[c]].material;
+        const int motions = (material->kind != BW_ACOUSTIC) * bw_components(input->motion) +
+                            bw_is_porous(material, input->motion);
+        loads[c].weight = (float)(motions > 1 ? motions * motions : 1);
+    }
+    return BW_OK;
+}
+
 static void describe_frequencies(const solver *s, bw_phrase *description) {
     const bw_band *band = &s->harvest.band;
     const bw_division *division = s->model->division;
@@ -87,6 +110,11 @@ static bw_status plan(const bw_model *model, bw_plan *result) {
         BW_TRY(bw_session_start(division, bw_node_place(options ? options : choice->node),
                                 choice->options, choice->option_count, &s->session));
     }
+    s->plan.threads = 1;
+    if (s->session.started)
+        BW_TRY(bw_choose_threads(
+            model, CELLS_PER_BLAS_THREAD / pow(choice->degree + 1, model->input->motion.dimension),
+            &s->plan.threads));
     s->plan.bytes = bw_harvest_bytes(&s->harvest);
     if (division->peers.size > 1 && choice->groups)
         bw_append(&s->plan.leaner, "fewer solver.groups, or ");
@@ -122,9 +150,12 @@ static bw_status place_failure(const solver *s, bw_status status) {
     memcpy(cause, context->message, sizeof cause);
     if (status != BW_BAD_INPUT)
         snprintf(context->message, sizeof context->message,
-                 "%.400s: at %.100s, %.1400s. No results were written",
+                 "%.400s: at %.100s, %.1400s. No results were written%s",
                  bw_node_place(s->model->input->solver.node).text,
-                 name_frequency(s, s->present).text, cause);
+                 name_frequency(s, s->present).text, cause,
+                 s->results->checkpoints.written || s->results->checkpoints.resuming
+                     ? ", but the checkpoint is kept"
+                     : "");
     return status;
 }
 
@@ -142,9 +173,9 @@ static bw_status solve_frequency(solver *s, bw_index k) {
     if (status != BW_OK)
         return place_failure(s, status);
     bw_harvest_close(&s->harvest, &tone);
-    return s->session.started && !s->solved
-               ? bw_check_options_used(&s->session, s->plan.description.text)
-               : BW_OK;
+    const bool due = s->session.started && !s->options_checked;
+    s->options_checked = true;
+    return due ? bw_check_options_used(&s->session, s->plan.description.text) : BW_OK;
 }
 
 static bw_status prepare(solver *s) {
@@ -153,19 +184,56 @@ static bw_status prepare(solver *s) {
     return s->method->prepare(s->plan.state);
 }
 
+static bw_status archive_solved(void *state, bw_archive *archive) {
+    solver *s = state;
+    return bw_archive_harvest(&s->harvest, archive, &s->solved, &s->results->traces);
+}
+
+static bw_phrase name_position(const solver *s) {
+    bw_phrase place = {""};
+    bw_append(&place, "%d of %d frequencies", s->solved, bw_frequency_count(&s->harvest.band));
+    return place;
+}
+
+static bw_status start(solver *s) {
+    bw_checkpoints *checkpoints = &s->results->checkpoints;
+    const bw_team *everyone = &s->model->division->everyone;
+    BW_TRY(bw_agree(everyone, prepare(s)));
+    if (checkpoints->resuming)
+        BW_TRY(bw_resume(checkpoints, archive_solved, s));
+    bw_broadcast(everyone, &s->solved, sizeof s->solved);
+    s->progress = bw_progress_start(everyone->context,
+                                    (double)s->solved / bw_frequency_count(&s->harvest.band));
+    return bw_start_solving(checkpoints, name_position(s).text);
+}
+
+static bw_status save_if_due(solver *s) {
+    bw_checkpoints *checkpoints = &s->results->checkpoints;
+    const bw_wish wish = (bw_wish)bw_max_of(
+        &s->model->division->everyone, bw_checkpoint_wish(checkpoints, SECONDS_PER_CHECKPOINT));
+    if (wish == BW_GO_ON)
+        return BW_OK;
+    bw_pictures_collect(&s->harvest.pictures);
+    return bw_save_checkpoint(checkpoints, wish, name_position(s).text, archive_solved, s);
+}
+
 /* In each round every group solves one frequency. Neighbouring ones cost about the same. */
 static bw_status solve(void *state, bw_results *results) {
     solver *s = state;
     const bw_division *division = s->model->division;
     const bw_index count = bw_frequency_count(&s->harvest.band);
-    BW_TRY(bw_agree(&division->everyone, prepare(s)));
-    s->progress = bw_progress_start(s->model->team->context);
+    s->results = results;
+    BW_TRY(start(s));
+    if (s->session.started)
+        bw_set_blas_threads(s->plan.threads);
     while (s->solved < count) {
         const bw_index first = s->solved;
         BW_TRY(bw_agree_among_groups(division, solve_frequency(s, first + division->peers.rank)));
         s->solved = count - first < division->peers.size ? count : first + division->peers.size;
         bw_harvest_gather(&s->harvest, first, s->solved, &results->traces);
         show_progress(s, s->solved - 1, s->harvest.tallies[s->solved - 1].outcome.convergence);
+        if (s->solved < count)
+            BW_TRY(save_if_due(s));
     }
     return bw_agree_among_groups(division, bw_harvest_finish(&s->harvest, results));
 }
@@ -215,11 +283,13 @@ static void release(void *state) {
     if (s->plan.state && s->method->release)
         s->method->release(s->plan.state);
     bw_session_end(&s->session);
+    bw_set_blas_threads(1);
 }
 
 const bw_solver bw_frequency_solver = {.domain = "frequency",
                                        .objection = objection,
                                        .count_groups = count_groups,
+                                       .weigh = weigh,
                                        .plan = plan,
                                        .solve = solve,
                                        .report = report,

@@ -19,11 +19,11 @@ typedef struct {
     void **matrix;
     bw_matrix_form *form;
     char *lane_matrices;
+    size_t *lane_start; /* by run */
 } bw_sweeper;
 
 /* Collective. Finds the kinds and the schedule, and allocates nothing large. */
-bw_status bw_sweeper_plan(const bw_model *model, const bw_solver_choice *choice,
-                          bw_sweeper *sweeper);
+bw_status bw_sweeper_plan(const bw_model *model, int threads, bw_sweeper *sweeper);
 size_t bw_matrix_bytes(const bw_sweeper *sweeper);
 size_t bw_vector_bytes(const bw_sweeper *sweeper);
 bw_status bw_sweeper_allocate(bw_sweeper *sweeper);
@@ -31,13 +31,14 @@ bw_status bw_sweeper_allocate(bw_sweeper *sweeper);
 /* Collective. Builds every matrix, from each material's medium. */
 bw_status bw_sweeper_tune(bw_sweeper *sweeper, const bw_medium *media);
 
-/* Work that rides along with a sweep, while the values are in cache. Any may be NULL. */
+/* Work that rides along with a sweep, while the values are in cache. Any may be NULL. The threads
+ * call them at once, each for cells and records of its own. */
 typedef struct {
     void *user;
-    void (*open)(void *user, bw_span records);  /* before their first use */
-    void (*close)(void *user, bw_span records); /* after their last */
-    void (*before)(void *user, bw_span places);
-    void (*after)(void *user, bw_span places);
+    void (*open)(void *user, int thread, bw_span records);  /* before their first use */
+    void (*close)(void *user, int thread, bw_span records); /* after their last */
+    void (*before)(void *user, int thread, bw_span places);
+    void (*after)(void *user, int thread, bw_span places);
 } bw_sweep_hooks;
 
 /* Collective. Sweeps `count` vectors of values, and reads each matrix once. */

@@ -13,11 +13,18 @@ static int by_place(const void *a, const void *b, void *places) {
     return x->cell != y->cell ? place_of[x->cell] - place_of[y->cell] : x->location - y->location;
 }
 
+static size_t sample_count(const bw_case *input) {
+    return (size_t)input->shot_count * (size_t)input->receiver_count;
+}
+
 bw_status bw_find_taps(const bw_model *model, const bw_kinds *kinds, const bw_index *place_of,
-                       bw_taps *taps) {
+                       int threads, bw_taps *taps) {
     bw_context *context = model->team->context;
     bw_index count;
-    *taps = (bw_taps){.model = model, .kinds = kinds};
+    *taps = (bw_taps){.model = model, .kinds = kinds, .reader_count = threads};
+    BW_NEW(context, taps->readers, threads);
+    for (int thread = 1; thread < threads; thread++)
+        BW_NEW(context, taps->readers[thread].tone.receivers, sample_count(model->input));
     BW_TRY(bw_build_stencils(model, &taps->entries, &count));
     BW_NEW(context, taps->response, kinds->catalogue.count);
     BW_NEW(context, taps->strength, model->input->source_count);
@@ -98,11 +105,16 @@ bw_status bw_tune_taps(bw_taps *taps, const bw_tone *tone) {
     const bw_model *model = taps->model;
     bw_status status = BW_OK;
     taps->tone = tone;
-    taps->spare_kind = -1;
+    for (bw_reader *reader = taps->readers; reader < taps->readers + taps->reader_count; reader++) {
+        bw_sample *own = reader > taps->readers ? reader->tone.receivers : tone->receivers;
+        reader->tone = *tone;
+        reader->tone.receivers = own;
+        reader->spare_kind = -1;
+    }
     for (bw_index kind = 0; kind < taps->kinds->catalogue.count && status == BW_OK; kind++)
-        if (taps->response[kind])
-            status =
-                bw_scatter_kind(model, taps->kinds, kind, tone->media, NULL, taps->response[kind]);
+        if (taps->response[kind] &&
+            !bw_scatter_kind(model, taps->kinds, kind, tone->media, NULL, taps->response[kind]))
+            status = bw_fail_as_singular(model);
     BW_TRY(bw_agree(model->team, status));
     for (int k = 0; k < model->input->source_count; k++)
         taps->strength[k] = bw_source_spectrum(model->input, k, tone->media->s);
@@ -123,18 +135,18 @@ const bw_tap *bw_tap_from(const bw_taps *taps, bw_index place) {
 }
 
 /* The solver has met the same matrix, so it is not singular. */
-static const bw_response *response_of(bw_taps *taps, bw_index kind) {
+static const bw_response *response_of(const bw_taps *taps, bw_reader *reader, bw_index kind) {
     if (taps->response[kind])
         return taps->response[kind];
-    if (taps->spare_kind != kind)
-        bw_scatter_kind(taps->model, taps->kinds, kind, taps->tone->media, NULL, &taps->spare);
-    taps->spare_kind = kind;
-    return &taps->spare;
+    if (reader->spare_kind != kind)
+        bw_scatter_kind(taps->model, taps->kinds, kind, taps->tone->media, NULL, &reader->spare);
+    reader->spare_kind = kind;
+    return &reader->spare;
 }
 
-static bw_sample sample_cell(bw_taps *taps, bw_index cell, const bw_tap *tap, int shot,
-                             const double complex *incoming) {
-    const bw_response *response = response_of(taps, taps->kinds->of_cell[cell]);
+static bw_sample sample_cell(const bw_taps *taps, bw_reader *reader, bw_index cell,
+                             const bw_tap *tap, int shot, const double complex *incoming) {
+    const bw_response *response = response_of(taps, reader, taps->kinds->of_cell[cell]);
     double complex reading[BW_READINGS] = {0}, load[BW_READINGS], pressure[BW_STRAINS];
     const bool loaded = tap && find_load(taps, tap, shot, load);
     for (int j = 0; j < bw_cell_width(taps->kinds->layout); j++)
@@ -157,11 +169,22 @@ static bw_sample sample_cell(bw_taps *taps, bw_index cell, const bw_tap *tap, in
     return sample;
 }
 
-void bw_read_cell(bw_taps *taps, bw_index cell, const bw_tap *tap, int shot,
+void bw_read_cell(bw_taps *taps, int thread, bw_index cell, const bw_tap *tap, int shot,
                   const double complex *incoming) {
-    const bw_sample sample = sample_cell(taps, cell, tap, shot, incoming);
+    bw_reader *reader = &taps->readers[thread];
+    const bw_sample sample = sample_cell(taps, reader, cell, tap, shot, incoming);
     for (bw_index e = tap ? tap->first_entry : 0; tap && e < tap->end_of_entries; e++)
-        bw_add_to_receiver(taps->model->input, taps->tone, shot, &taps->entries[e], &sample);
+        bw_add_to_receiver(taps->model->input, &reader->tone, shot, &taps->entries[e], &sample);
     if (taps->tone->pictures)
         bw_pictures_add(taps->tone->pictures, shot, cell, 0, &sample);
+}
+
+void bw_join_readers(bw_taps *taps) {
+    const size_t count = sample_count(taps->model->input) * sizeof(bw_sample) / sizeof(double);
+    for (int thread = 1; thread < taps->reader_count; thread++) {
+        double *part = (double *)taps->readers[thread].tone.receivers;
+        for (size_t k = 0; k < count; k++)
+            ((double *)taps->tone->receivers)[k] += part[k];
+        memset(part, 0, count * sizeof *part);
+    }
 }

@@ -12,6 +12,13 @@ typedef struct {
     bool loaded; /* in some shot */
 } bw_tap;
 
+/* What each thread has to itself while it reads cells. */
+typedef struct {
+    bw_tone tone; /* with receivers of its own, on all but the first */
+    bw_index spare_kind;
+    bw_response spare;
+} bw_reader;
+
 /* A cell's values are those of scattering.h, in its kind's order and in the unit of their shot. */
 typedef struct {
     const bw_model *model;
@@ -24,13 +31,13 @@ typedef struct {
     const bw_tone *tone;
     double complex *strength; /* of each source, in that unit */
     double *unit; /* of each shot, chosen so that single precision neither over- nor underflows */
-    bw_index spare_kind;
-    bw_response spare;
+    int reader_count;
+    bw_reader *readers;
 } bw_taps;
 
 /* Both are collective. `place_of` gives the order in which the solver goes through the cells. */
 bw_status bw_find_taps(const bw_model *model, const bw_kinds *kinds, const bw_index *place_of,
-                       bw_taps *taps);
+                       int threads, bw_taps *taps);
 bw_status bw_tune_taps(bw_taps *taps, const bw_tone *tone);
 
 /* The first tap at or after a place, or the end of them. */
@@ -42,7 +49,10 @@ bool bw_radiate(const bw_taps *taps, const bw_tap *tap, int shot,
 
 /* Adds a cell to the tone's receivers and pictures, from what it receives. `tap` is NULL if it has
  * none. A cell's shots are best read together. */
-void bw_read_cell(bw_taps *taps, bw_index cell, const bw_tap *tap, int shot,
+void bw_read_cell(bw_taps *taps, int thread, bw_index cell, const bw_tap *tap, int shot,
                   const double complex *incoming);
+
+/* Moves what the other threads have read to the tone. */
+void bw_join_readers(bw_taps *taps);
 
 #endif

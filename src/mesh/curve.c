@@ -44,6 +44,14 @@ static uint64_t morton_key(const bw_mesh *mesh, bw_index cell, double extent) {
     return key;
 }
 
+bw_status bw_places_on_curve(bw_context *context, const bw_mesh *mesh, uint64_t **keys) {
+    const double extent = extent_of(&mesh->whole);
+    BW_NEW(context, *keys, mesh->cell_count);
+    for (bw_index c = 0; c < mesh->cell_count; c++)
+        (*keys)[c] = morton_key(mesh, c, extent);
+    return BW_OK;
+}
+
 bw_status bw_order_along_curve(bw_context *context, const bw_mesh *mesh, bw_index **cells) {
     const double extent = extent_of(&mesh->whole);
     ranked *curve;

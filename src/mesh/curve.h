@@ -4,6 +4,9 @@
 
 #include "mesh/mesh.h"
 
+/* Where each owned cell is on it, newly allocated. */
+bw_status bw_places_on_curve(bw_context *context, const bw_mesh *mesh, uint64_t **keys);
+
 /* The owned cells in that order, newly allocated. */
 bw_status bw_order_along_curve(bw_context *context, const bw_mesh *mesh, bw_index **cells);
 

@@ -39,3 +39,8 @@ bool bw_mesh_is_valid(const bw_mesh *mesh) {
     }
     return true;
 }
+
+int bw_by_id(const void *a, const void *b) {
+    const bw_global x = *(const bw_global *)a, y = *(const bw_global *)b;
+    return (x > y) - (x < y);
+}

@@ -7,7 +7,7 @@
 
 enum { BW_NO_CELL = -1, BW_MAX_COLOURS = BW_MAX_FACES + 1 };
 
-/* The most cells of a mesh that one rank holds whole. */
+/* The most cells that one rank holds. */
 enum { BW_MAX_WHOLE_CELLS = 300000000 };
 
 /* Facts about the whole mesh, the same in every part. */
@@ -69,6 +69,9 @@ static inline bw_side *bw_sides(const bw_mesh *mesh, bw_index cell) {
 static inline const bw_shape_facts *bw_shape_of(const bw_mesh *mesh, bw_index cell) {
     return &bw_shapes[mesh->cell[cell].shape];
 }
+
+/* Compares records that start with a global id, for qsort. */
+int bw_by_id(const void *a, const void *b);
 
 /* Allocates the arrays for the dimension and counts that are set. */
 bw_status bw_mesh_allocate(bw_context *context, bw_mesh *mesh);

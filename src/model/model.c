@@ -1,28 +1,6 @@
 #include "model/model.h"
 
-#include "mesh/gmsh.h"
-#include "mesh/periodic.h"
-#include "parallel/distribute.h"
-#include "parallel/partition.h"
-
 #include <math.h>
-
-static bw_status load_whole_mesh(const bw_team *team, bw_case *input, bw_mesh *mesh) {
-    const bw_mesh_choice *choice = &input->mesh;
-    if (choice->file) {
-        bw_listing listing;
-        BW_TRY(bw_read_gmsh(team->context, choice->file, &listing));
-        BW_TRY(bw_mesh_import(team->context, &listing, choice->scale, choice->file, mesh));
-    } else {
-        BW_TRY(bw_mesh_from_box(team->context, &choice->box, mesh));
-    }
-    BW_TRY(bw_case_find_periodic(team->context, mesh->whole.dimension, input));
-    for (int axis = 0; axis < 3; axis++)
-        if (input->periodic[axis])
-            BW_TRY(bw_join_periodic(team->context, mesh, axis,
-                                    bw_node_place(bw_optional(input->root, "boundaries")).text));
-    return bw_partition(team->context, mesh, team->size);
-}
 
 static void warn_of_broken_sines(const bw_model *model) {
     const bw_case *input = model->input;
@@ -112,17 +90,19 @@ static double resolution_of(const bw_model *model) {
     return fewest;
 }
 
-bw_status bw_model_build(const bw_division *division, bw_case *input, bw_model *model) {
+bw_status bw_model_build(const bw_division *division, bw_case *input, const bw_mesh *mesh,
+                         bw_model *model) {
     const bw_team *team = &division->group;
     *model = (bw_model){.division = division, .team = team, .input = input};
-    BW_TRY(bw_agree(team, team->rank ? BW_OK : load_whole_mesh(team, input, &model->mesh)));
-    BW_TRY(bw_distribute(team, &model->mesh));
-    bw_broadcast(team, input->periodic, sizeof input->periodic);
+    if (mesh)
+        model->mesh = *mesh;
+    BW_TRY(mesh ? bw_case_find_periodic(team->context, mesh->whole.dimension, input)
+                : bw_obtain_mesh(team, input, &model->mesh));
     BW_TRY(bw_case_fit_mesh(team->context, &model->mesh.whole, input));
     BW_TRY(bw_assign_materials(model));
     BW_TRY(bw_sample_grids(model, input->materials));
     model->frequency = dominant_frequency(model);
-    const bw_prospect prospect = {resolution_of(model), division->share, division->everyone.size};
+    const bw_prospect prospect = {resolution_of(model), division->presumed_memory};
     BW_TRY(bw_read_solver(team->context, &model->mesh.whole, prospect, input));
     BW_TRY(bw_assign_boundaries(model));
     BW_TRY(bw_assign_fractures(model));

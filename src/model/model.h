@@ -5,6 +5,7 @@
 #include "base/catalogue.h"
 #include "case/case.h"
 #include "parallel/division.h"
+#include "parallel/load.h"
 #include "physics/stretch.h"
 
 /* In sizes of a cell: how far from its face a point still counts as on it. */
@@ -49,9 +50,14 @@ typedef struct {
     double *fracture_faces;    /* how many faces each fracture has, on all ranks */
 } bw_model;
 
-/* Collective over the group. Reads or generates the mesh, and completes the case with its dimension
- * and its solver. */
-bw_status bw_model_build(const bw_division *division, bw_case *input, bw_model *model);
+/* Collective over the group. Reads or generates the mesh, unless one is given, and completes the
+ * case with its dimension and its solver. */
+bw_status bw_model_build(const bw_division *division, bw_case *input, const bw_mesh *mesh,
+                         bw_model *model);
+
+/* Collective. Shares the mesh out anew by the loads of the owned cells, which it spoils. If that
+ * lowers the imbalance it sets both that and the mesh, which otherwise has no dimension. */
+bw_status bw_repartition(const bw_model *model, bw_load *loads, double *imbalance, bw_mesh *mesh);
 
 static inline bw_material_kind bw_kind_of(const bw_model *model, bw_index cell) {
     return model->input->materials[model->material[cell]].recipe.kind;
@@ -107,6 +113,7 @@ static inline bool bw_initial_applies(const bw_model *model, const bw_case_initi
 bool bw_material_drains(const bw_model *model, int material);
 
 /* The stages of the build, all collective. */
+bw_status bw_obtain_mesh(const bw_team *team, bw_case *input, bw_mesh *mesh);
 bw_status bw_assign_materials(bw_model *model);
 bw_status bw_sample_grids(bw_model *model, bw_named_material *materials);
 bw_status bw_assign_boundaries(bw_model *model);

@@ -3,13 +3,11 @@
 #ifndef BW_OUTPUT_DIRECTORY_H
 #define BW_OUTPUT_DIRECTORY_H
 
-#include "parallel/team.h"
-
-#include <limits.h>
+#include "store/hdf.h"
 
 typedef enum {
-    BW_CASE_FILE,
     BW_TRACES_FILE,
+    BW_CASE_FILE,
     BW_FIELDS_FILE,
     BW_XDMF_FILE,
     BW_SPECTRA_FILE,
@@ -19,35 +17,38 @@ typedef enum {
     BW_SPECTRA_FIGURE,
     BW_HARMONICS_FIGURE,
     BW_RUN_FILE,
+    BW_CHECKPOINT_FILE,
     BW_RESULT_FILES
 } bw_result_file;
 
 typedef struct {
-    char text[PATH_MAX + 64];
-} bw_path;
-
-typedef struct {
     const bw_team *team;
     const char *name;
-    bool force, created;
-    char staging[PATH_MAX]; /* empty until opened */
+    bool force, restart, created;
+    bool has_checkpoint, has_record; /* when it was checked */
+    bool pinned;                     /* the checkpoint needs the staged snapshots */
+    int lock;                        /* a file that rank 0 holds while it may write; or 0 */
+    char staging[PATH_MAX];          /* empty until opened */
 } bw_directory;
 
-/* All collective. The first refuses to overwrite results without `force`, and changes nothing. */
-bw_status bw_directory_check(const bw_team *team, const char *name, bool force,
+/* All collective. The first refuses to overwrite results or a checkpoint without `force`, and
+ * changes nothing. With `restart` it leaves finished results to the caller, and refuses a folder in
+ * which a run is still going. */
+bw_status bw_directory_check(const bw_team *team, const char *name, bool force, bool restart,
                              bw_directory *directory);
 bw_status bw_directory_open(bw_directory *directory);
-bw_status bw_directory_must_be_shared(const bw_directory *directory);
+bw_status bw_directory_must_be_shared(const bw_directory *directory, const char *need);
 bw_status bw_directory_commit(bw_directory *directory);
 
-/* Removes what was staged, after a failure. Not collective. */
+/* Not collective. The first removes what was staged, after a failure. The second removes the
+ * staging folders that dead runs have left, but for the one named `kept`. */
 void bw_directory_abandon(bw_directory *directory);
+void bw_directory_tidy(const bw_directory *directory, const char *kept);
 
 const char *bw_result_name(bw_result_file file);
-bw_path bw_staged_path(const bw_directory *directory, bw_result_file file);
+bw_path bw_path_in(const char *folder, bw_result_file file);
 
-/* Records that the file could not be written, and yields BW_NO_RESOURCE. `error` is an errno. */
-bw_status bw_write_failure(const bw_directory *directory, bw_result_file file, int error);
+bw_hdf bw_stage_hdf(const bw_directory *directory, bw_result_file file, bool parallel);
 
 /* Collective. Rank 0 writes a text file through `write`, which returns false if it failed. */
 typedef bool bw_text_writer(const void *user, FILE *stream);

@@ -5,9 +5,9 @@
 
 #include <stdarg.h>
 
-bw_progress bw_progress_start(const bw_context *context) {
+bw_progress bw_progress_start(const bw_context *context, double fraction) {
     const double now = bw_seconds();
-    return (bw_progress){context, now, now, 0};
+    return (bw_progress){context, now, now, fraction, fraction};
 }
 
 bool bw_progress_is_overdue(const bw_progress *progress) {
@@ -28,7 +28,10 @@ void bw_progress_report(bw_progress *progress, double fraction, const char *form
     va_end(arguments);
     const double elapsed = now - progress->started;
     bw_append(&line, "; %s so far", bw_phrase_duration(elapsed).text);
-    if (fraction > 0 && fraction < 1)
-        bw_append(&line, ", about %s left", bw_phrase_duration(elapsed * (1 / fraction - 1)).text);
+    if (fraction > progress->first_fraction && fraction < 1)
+        bw_append(
+            &line, ", about %s left",
+            bw_phrase_duration(elapsed * (1 - fraction) / (fraction - progress->first_fraction))
+                .text);
     bw_say(progress->context, "%3.0f%%  %s", 100 * fraction, line.text);
 }

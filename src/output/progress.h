@@ -8,10 +8,11 @@
 typedef struct {
     const bw_context *context;
     double started, printed; /* s, on the clock */
-    double printed_fraction;
+    double first_fraction, printed_fraction;
 } bw_progress;
 
-bw_progress bw_progress_start(const bw_context *context);
+/* `fraction` was done by an earlier run. */
+bw_progress bw_progress_start(const bw_context *context, double fraction);
 
 /* Prints if the work is complete, if a second and 5 % have passed since the last line, or after a
  * minute in any case. */

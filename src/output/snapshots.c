@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/vector3.h"
 #include "mesh/geometry.h"
+#include "store/archive.h"
 
 #include <math.h>
 
@@ -19,20 +20,21 @@ bw_phrase bw_picture_dataset(const bw_case *input, int shot, int picture, bw_fie
     return name;
 }
 
-static int *precision_of(const bw_snapshots *snapshots, int shot, int picture) {
+static bw_stored_picture *stored_of(const bw_snapshots *snapshots, int shot, int picture) {
     const size_t pictures = (size_t)bw_picture_count(&snapshots->model->input->record);
-    return snapshots->precision[(size_t)shot * pictures + (size_t)picture];
+    return snapshots->stored[(size_t)shot * pictures + (size_t)picture];
 }
 
 int bw_picture_precision(const bw_snapshots *snapshots, int shot, int picture, bw_field field) {
-    return precision_of(snapshots, shot, picture)[field];
+    return (int)stored_of(snapshots, shot, picture)[field].precision;
 }
 
 int bw_snapshots_written(const bw_snapshots *snapshots) {
     int written = 0;
     for (int k = 0; k < snapshots->model->input->record.snapshot_count * BW_FIELDS; k++)
-        written =
-            precision_of(snapshots, 0, k / BW_FIELDS)[k % BW_FIELDS] ? k / BW_FIELDS + 1 : written;
+        written = bw_picture_precision(snapshots, 0, k / BW_FIELDS, k % BW_FIELDS)
+                      ? k / BW_FIELDS + 1
+                      : written;
     return written;
 }
 
@@ -43,22 +45,47 @@ typedef struct {
     int rows, columns;
 } dataset;
 
-static bw_status write_rows(bw_hdf *hdf, const bw_slab *slab, dataset set, const void *items) {
-    const size_t item_size = H5Tget_size(set.type) * (size_t)set.rows * (size_t)set.columns;
+static size_t item_size_of(dataset set) {
+    return H5Tget_size(set.type) * (size_t)set.rows * (size_t)set.columns;
+}
+
+static uint64_t checksum_of(const bw_slab *slab, dataset set, const void *collected) {
+    const bw_global each = set.rows * set.columns;
+    return bw_sum_of_bits(slab->team, bw_checksum(collected, H5Tget_size(set.type),
+                                                  slab->first * each, (size_t)(slab->rows * each)));
+}
+
+/* `stored` may be NULL. */
+static bw_status write_slab(bw_hdf *hdf, const bw_slab *slab, dataset set, const void *collected,
+                            bw_stored_picture *stored) {
     const hsize_t rows = (hsize_t)set.rows;
-    void *collected;
-    BW_TRY(bw_hdf_reserve(hdf, (double)slab->total * (double)item_size));
-    BW_TRY(bw_slab_collect(slab, items, item_size, &collected));
-    bw_hdf_write(hdf, &(bw_hdf_array){.name = set.name,
-                                      .units = set.units,
-                                      .type = set.type,
-                                      .axes = set.columns > 1 ? 2 : 1,
-                                      .shape = {(hsize_t)slab->total * rows, (hsize_t)set.columns},
-                                      .first_row = (hsize_t)slab->first * rows,
-                                      .rows = (hsize_t)slab->rows * rows,
-                                      .values = collected});
-    bw_free(slab->team->context, collected);
+    BW_TRY(bw_hdf_reserve(hdf, (double)slab->total * (double)item_size_of(set)));
+    const haddr_t address = bw_hdf_write(
+        hdf, &(bw_hdf_array){.name = set.name,
+                             .units = set.units,
+                             .type = set.type,
+                             .axes = set.columns > 1 ? 2 : 1,
+                             .shape = {(hsize_t)slab->total * rows, (hsize_t)set.columns},
+                             .first_row = (hsize_t)slab->first * rows,
+                             .rows = (hsize_t)slab->rows * rows,
+                             .values = collected});
+    if (stored)
+        *stored =
+            (bw_stored_picture){H5Tget_size(set.type), address, checksum_of(slab, set, collected)};
     return bw_hdf_status(hdf);
+}
+
+static bw_status write_items(bw_hdf *hdf, const bw_slab *slab, dataset set, const void *items,
+                             bw_stored_picture *stored) {
+    void *collected;
+    BW_TRY(bw_slab_collect(slab, items, item_size_of(set), &collected));
+    BW_TRY(write_slab(hdf, slab, set, collected, stored));
+    bw_free(slab->team->context, collected);
+    return BW_OK;
+}
+
+static bw_status write_rows(bw_hdf *hdf, const bw_slab *slab, dataset set, const void *items) {
+    return write_items(hdf, slab, set, items, NULL);
 }
 
 static bw_status write_points(bw_snapshots *snapshots) {
@@ -177,19 +204,14 @@ bw_status bw_snapshots_open(const bw_directory *directory, const bw_model *model
                             bw_snapshots *snapshots) {
     const bw_mesh *mesh = &model->mesh;
     const bw_record *record = &model->input->record;
-    *snapshots = (bw_snapshots){.model = model};
+    *snapshots = (bw_snapshots){.model = model, .directory = directory};
     bw_choose_lattice(&mesh->whole, subdivisions, &snapshots->lattice);
-    bw_global *ids;
     BW_TRY(bw_list_properties(model, &snapshots->properties, &snapshots->property_count));
-    BW_NEW(model->team->context, snapshots->precision,
+    BW_NEW(model->team->context, snapshots->stored,
            (size_t)model->input->shot_count * (size_t)bw_picture_count(record));
-    BW_NEW(model->team->context, ids, mesh->cell_count);
-    for (bw_index c = 0; c < mesh->cell_count; c++)
-        ids[c] = mesh->cell[c].id;
-    BW_TRY(bw_slab_plan(model->team, ids, mesh->cell_count, mesh->whole.cells, &snapshots->cells));
-    bw_free(model->team->context, ids);
-    BW_TRY(bw_directory_must_be_shared(directory));
-    snapshots->hdf = bw_hdf_create(directory, BW_FIELDS_FILE, true);
+    BW_TRY(bw_slab_of_cells(model->team, mesh, false, &snapshots->cells));
+    BW_TRY(bw_directory_must_be_shared(directory, "snapshots"));
+    snapshots->hdf = bw_stage_hdf(directory, BW_FIELDS_FILE, true);
     BW_TRY(bw_hdf_status(&snapshots->hdf));
     bw_hdf_annotate(&snapshots->hdf, "values_at", subdivisions ? "points" : "cells");
     BW_TRY(write_mesh(snapshots));
@@ -202,6 +224,42 @@ bw_status bw_snapshots_open(const bw_directory *directory, const bw_model *model
                          (double)mesh->whole.cells +
                      BW_DATASET_OVERHEAD;
     return bw_hdf_reserve(&snapshots->hdf, bytes * model->input->shot_count);
+}
+
+/* `texts` is room for its name and units. */
+static dataset dataset_of(const bw_snapshots *snapshots, int shot, int picture, bw_field field,
+                          bool narrow, bw_phrase texts[2]) {
+    const bw_case *input = snapshots->model->input;
+    texts[0] = bw_picture_dataset(input, shot, picture, field);
+    texts[1] = bw_spectrum_units(input, field);
+    return (dataset){texts[0].text,
+                     picture < input->record.snapshot_count ? bw_field_units(field) : texts[1].text,
+                     narrow ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE, snapshots->lattice.points,
+                     bw_snapshot_components(field)};
+}
+
+bw_status bw_snapshots_salvage(bw_snapshots *snapshots, int shot, int picture, bw_field field,
+                               const char *path, bw_stored_picture earlier, bool *whole) {
+    const bw_slab *slab = &snapshots->cells;
+    bw_phrase texts[2];
+    const dataset set =
+        dataset_of(snapshots, shot, picture, field, earlier.precision == sizeof(float), texts);
+    char *items;
+    BW_NEW(slab->team->context, items, (size_t)slab->rows * item_size_of(set));
+    FILE *file = fopen(path, "rb");
+    const off_t start = (off_t)(earlier.address + (uint64_t)slab->first * item_size_of(set));
+    const bool read =
+        file && !fseeko(file, start, SEEK_SET) &&
+        fread(items, item_size_of(set), (size_t)slab->rows, file) == (size_t)slab->rows;
+    if (file)
+        fclose(file);
+    const bool alike = checksum_of(slab, set, items) == earlier.checksum;
+    *whole = bw_max_of(slab->team, !read) == 0 && alike;
+    if (*whole)
+        BW_TRY(write_slab(&snapshots->hdf, slab, set, items,
+                          &stored_of(snapshots, shot, picture)[field]));
+    bw_free(slab->team->context, items);
+    return BW_OK;
 }
 
 bw_status bw_snapshots_write(bw_snapshots *snapshots, int shot, int picture, bw_field field,
@@ -219,23 +277,18 @@ bw_status bw_snapshots_write(bw_snapshots *snapshots, int shot, int picture, bw_
     BW_NEW(model->team->context, narrowed, narrow ? count : 0);
     for (size_t k = 0; k < count && narrow; k++)
         narrowed[k] = (float)values[k];
-    precision_of(snapshots, shot, picture)[field] = narrow ? sizeof(float) : sizeof(double);
-    const bw_phrase name = bw_picture_dataset(model->input, shot, picture, field),
-                    units = bw_spectrum_units(model->input, field);
-    const dataset set = {name.text,
-                         picture < model->input->record.snapshot_count ? bw_field_units(field)
-                                                                       : units.text,
-                         narrow ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE, snapshots->lattice.points,
-                         bw_snapshot_components(field)};
-    BW_TRY(write_rows(&snapshots->hdf, &snapshots->cells, set,
-                      narrow ? (const void *)narrowed : values));
+    bw_phrase texts[2];
+    BW_TRY(write_items(&snapshots->hdf, &snapshots->cells,
+                       dataset_of(snapshots, shot, picture, field, narrow, texts),
+                       narrow ? (const void *)narrowed : values,
+                       &stored_of(snapshots, shot, picture)[field]));
     bw_free(model->team->context, narrowed);
     return BW_OK;
 }
 
 bw_status bw_snapshots_close(bw_snapshots *snapshots) {
     const bw_record *record = &snapshots->model->input->record;
-    const bw_directory *directory = snapshots->hdf.directory;
+    const bw_directory *directory = snapshots->directory;
     const bool spectra = bw_picture_count(record) > record->snapshot_count;
     const int written = bw_snapshots_written(snapshots);
     bw_hdf_write_numbers(&snapshots->hdf, "time", "s", record->snapshot_times, (size_t)written);

@@ -4,13 +4,20 @@
 
 #include "element/lattice.h"
 #include "model/model.h"
-#include "output/hdf.h"
+#include "output/directory.h"
 #include "output/properties.h"
 #include "parallel/slab.h"
+
+/* Enough to find a dataset's values in a file whose writer was killed. */
+typedef struct {
+    uint64_t precision; /* bytes per number; 0 if it is unwritten */
+    uint64_t address, checksum;
+} bw_stored_picture;
 
 /* Start from {0}. */
 typedef struct {
     const bw_model *model;
+    const bw_directory *directory;
     bw_hdf hdf;
     bw_slab cells;
     /* With subdivisions, values are at the lattice's points in each cell. Without, a cell is its
@@ -18,7 +25,7 @@ typedef struct {
     bw_lattice lattice;
     int property_count;
     bw_property *properties;
-    int (*precision)[BW_FIELDS]; /* bytes per stored number, by shot and picture; 0 if unwritten */
+    bw_stored_picture (*stored)[BW_FIELDS]; /* by shot and picture */
 } bw_snapshots;
 
 /* Vectors have all three axes, whatever the mesh, as ParaView expects. */
@@ -32,6 +39,10 @@ bw_status bw_snapshots_open(const bw_directory *directory, const bw_model *model
 bw_status bw_snapshots_write(bw_snapshots *snapshots, int shot, int picture, bw_field field,
                              const double *values);
 bw_status bw_snapshots_close(bw_snapshots *snapshots);
+
+/* Copies a picture from the file of an earlier run. `whole` tells whether it was all there. */
+bw_status bw_snapshots_salvage(bw_snapshots *snapshots, int shot, int picture, bw_field field,
+                               const char *path, bw_stored_picture earlier, bool *whole);
 
 /* What writing takes on this rank, beside the solver's own memory. */
 double bw_snapshot_work_bytes(const bw_model *model, int subdivisions);

@@ -2,20 +2,23 @@
 #ifndef BW_OUTPUT_SOLVER_H
 #define BW_OUTPUT_SOLVER_H
 
+#include "output/checkpoint.h"
 #include "output/json.h"
-#include "output/snapshots.h"
 #include "output/traces.h"
+#include "parallel/load.h"
 
-/* Only the first group of ranks has them. */
+/* Only the first group of ranks has the first two. */
 typedef struct {
     bw_traces traces;
     bw_snapshots snapshots; /* open if the case asks for any pictures */
-    bool worth_keeping;     /* the traces are set, even if the solver then failed */
+    bw_checkpoints checkpoints;
+    bool worth_keeping; /* the traces are set, even if the solver then failed */
 } bw_results;
 
 /* What planning finds out. */
 typedef struct {
     void *state;
+    int threads;                /* on each rank */
     double bytes;               /* that solving will allocate on this rank */
     double layer_points_wanted; /* across a perfectly matched layer */
     double clearance;           /* cells around a source in which its singularity spoils a trace */
@@ -31,6 +34,8 @@ typedef struct {
     bw_phrase (*objection)(const bw_model *model);
     /* How many groups of ranks should each hold the model, which is undivided. May be NULL. */
     bw_status (*count_groups)(const bw_model *model, int *groups);
+    /* Sets the weight and level of each owned cell, which start as 1 and 0. */
+    bw_status (*weigh)(const bw_model *model, bw_load *loads);
     bw_status (*plan)(const bw_model *model, bw_plan *plan);
     bw_status (*solve)(void *state, bw_results *results);
     /* Adds members to an open object: the plan, and after solving how that went. */
@@ -49,5 +54,12 @@ typedef struct {
  */
 bw_need bw_memory_need(const bw_model *model, double bytes);
 bool bw_fits(const bw_model *model, bw_need need);
+
+/* Sets the points in a layer and the clearance, for an element with a degree. */
+void bw_expect_polynomials(const bw_model *model, bw_plan *plan);
+
+/* Not collective, but the same on all ranks. The threads that were asked for; or else as many as a
+ * rank has cores, if each then has that many cells. */
+bw_status bw_choose_threads(const bw_model *model, double least_cells, int *threads);
 
 #endif

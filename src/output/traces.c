@@ -1,7 +1,6 @@
 #include "output/traces.h"
 
 #include "base/memory.h"
-#include "output/hdf.h"
 
 int bw_trace_components(const bw_case *input, bw_field field) {
     return field == BW_PRESSURE ? 1 : bw_components(input->motion);
@@ -133,7 +132,7 @@ static bw_status write_contents(bw_hdf *hdf, const bw_model *model, const bw_tra
 
 static bw_status write_file(const bw_directory *directory, const bw_model *model,
                             const bw_traces *traces) {
-    bw_hdf hdf = bw_hdf_create(directory, BW_TRACES_FILE, false);
+    bw_hdf hdf = bw_stage_hdf(directory, BW_TRACES_FILE, false);
     const bw_status status = write_contents(&hdf, model, traces);
     bw_hdf_close(&hdf);
     BW_TRY(status);

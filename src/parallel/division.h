@@ -1,5 +1,5 @@
-/* The ranks of a job, divided in equal groups that each hold the whole model, and the memory that
- * they may take. Every function is collective over all of them. */
+/* The ranks of a job, divided in equal groups that each hold the whole model, and the memory and
+ * cores that they may take. Every function is collective over all of them. */
 #ifndef BW_PARALLEL_DIVISION_H
 #define BW_PARALLEL_DIVISION_H
 
@@ -10,11 +10,14 @@ typedef struct {
     bw_team peers; /* the ranks that have this one's place in their groups */
     /* Bytes per rank: on average, since the ranks of a node share its memory; and for any one. */
     double share, ceiling;
+    double presumed_memory; /* bytes of all ranks, on which the choice of a solver rests */
+    int cores;              /* that every rank has to itself; at least 1 */
+    int threads;            /* that the environment asks for; else 0 */
 } bw_division;
 
 bw_division bw_undivided(const bw_team *everyone);
 
-void bw_measure_memory(bw_division *division);
+void bw_measure_nodes(bw_division *division);
 
 /* `most` is the user's limit in bytes per rank, or 0. */
 void bw_limit_memory(bw_division *division, double most);

@@ -94,6 +94,8 @@ void bw_halo_start(bw_halo *halo, const void *records) {
                size);
     for (bw_index at = 0, end; at < out->count; at = end) {
         end = message_end(halo, out, at);
+        halo->team->context->traffic.messages++;
+        halo->team->context->traffic.halo_bytes += (double)(end - at) * (double)size;
         MPI_Isend(out->buffer + (size_t)at * size, (end - at) * (int)size, MPI_BYTE, out->rank[at],
                   TAG, halo->team->communicator, &halo->requests[halo->pending++]);
     }

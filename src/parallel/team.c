@@ -13,11 +13,18 @@ bw_team bw_team_of(bw_context *context, MPI_Comm communicator) {
     return team;
 }
 
+bw_team bw_split_team(const bw_team *whole, int colour) {
+    MPI_Comm communicator;
+    MPI_Comm_split(whole->communicator, colour, whole->rank, &communicator);
+    return bw_team_of(whole->context, communicator);
+}
+
 bw_status bw_agree(const bw_team *team, bw_status mine) {
     bw_context *context = team->context;
     if (context->shared)
         return context->status;
     int first = mine == BW_OK ? team->size : team->rank, status = (int)mine;
+    context->traffic.reductions += team->size > 1;
     MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, team->communicator);
     if (first == team->size)
         return mine;
@@ -40,6 +47,7 @@ static int piece(size_t left) {
 }
 
 static void reduce(const bw_team *team, double *values, size_t count, MPI_Op operation) {
+    team->context->traffic.reductions += team->size > 1;
     for (size_t at = 0; at < count; at += PIECE)
         MPI_Allreduce(MPI_IN_PLACE, values + at, piece(count - at), MPI_DOUBLE, operation,
                       team->communicator);
@@ -60,6 +68,11 @@ double bw_sum_of(const bw_team *team, double value) {
 
 double bw_max_of(const bw_team *team, double value) {
     bw_max(team, &value, 1);
+    return value;
+}
+
+uint64_t bw_sum_of_bits(const bw_team *team, uint64_t value) {
+    MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_UINT64_T, MPI_SUM, team->communicator);
     return value;
 }
 

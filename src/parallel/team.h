@@ -15,6 +15,9 @@ typedef struct {
 
 bw_team bw_team_of(bw_context *context, MPI_Comm communicator);
 
+/* The ranks of the same colour. The caller frees its communicator. */
+bw_team bw_split_team(const bw_team *whole, int colour);
+
 /* Gives every rank the failure of the lowest rank that has one. Call it after work that can fail
  * on some ranks only, before any other communication. */
 bw_status bw_agree(const bw_team *team, bw_status mine);
@@ -37,6 +40,8 @@ void bw_max(const bw_team *team, double *values, size_t count);
 
 double bw_sum_of(const bw_team *team, double value);
 double bw_max_of(const bw_team *team, double value);
+
+uint64_t bw_sum_of_bits(const bw_team *team, uint64_t value); /* modulo 2^64 */
 
 /* The sum over the ranks below this one. */
 bw_global bw_count_before(const bw_team *team, bw_global count);

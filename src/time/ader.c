@@ -4,6 +4,10 @@
  * The prediction ignores the faces, which is right while the jumps on them are small. Around a
  * point source they are not, and ignoring them would shift the source in time by up to half a step.
  * So there a prelude finds the fluxes of the step's start, and the prediction holds them constant.
+ *
+ * Between two levels, the lower cell needs the higher one's mean over each half of its step. The
+ * first is a prediction of its own, and the second is what that leaves of the whole mean. The
+ * higher cell gets the mean of the lower one's two steps, so both see the same flux in all.
  */
 #include "time/predictor.h"
 #include "time/response.h"
@@ -33,6 +37,14 @@ static void correct(bw_builder *builder, double step) {
                    (bw_signal){0, 0, 0});
 }
 
+/* Nothing after the traces matters. */
+static void predict_half(bw_builder *builder, double step) {
+    bw_program *program = builder->program;
+    (builder->family->lean ? bw_predict_leanly : bw_predict_in_general)(builder, step / 2);
+    while (program->count && program->instructions[program->count - 1].kind != BW_SEND)
+        program->count--;
+}
+
 static bw_status build(bw_context *context, const bw_time_kernel *kernel, double step,
                        bw_family *family) {
     bw_builder builder = bw_start_program(context, kernel, family, &family->stages[0].before);
@@ -44,6 +56,9 @@ static bw_status build(bw_context *context, const bw_time_kernel *kernel, double
     builder = bw_start_program(context, kernel, family, &family->stages[BW_PRELUDE].after);
     if (family->near_source)
         bw_receive_fluxes(&builder, family->evolved, (bw_memory_update){0});
+    builder = bw_start_program(context, kernel, family, &family->stages[BW_HALF_STEP].before);
+    if (family->meets_lower)
+        predict_half(&builder, step);
     return context->status;
 }
 

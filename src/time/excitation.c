@@ -124,10 +124,12 @@ static bw_status place_sources(bw_grid *grid, bw_excitation *excitation) {
         batch->first_injection = excitation->count += batch->injection_count;
     BW_NEW(grid->model->team->context, excitation->injections, excitation->count);
     BW_NEW(grid->model->team->context, excitation->wavelets, excitation->count);
+    BW_NEW(grid->model->team->context, excitation->levels, excitation->count);
     for (int k = 0; k < input->source_count; k++)
         if (batch_with(grid, k)) {
             const bw_index place = --batch_with(grid, k)->first_injection;
             excitation->wavelets[place] = &input->sources[k].source.wavelet;
+            excitation->levels[place] = grid->level[grid->model->location[k].cell];
             BW_TRY(place_source(grid, k, &excitation->injections[place]));
         }
     return BW_OK;
@@ -198,10 +200,12 @@ bw_status bw_excite(bw_grid *grid, bw_excitation *excitation) {
     return place_sources(grid, excitation);
 }
 
-void bw_excitation_at(const bw_grid *grid, bw_excitation *excitation, int stage, double t,
-                      double step) {
+void bw_excitation_at(const bw_grid *grid, bw_excitation *excitation, int level, int stage,
+                      double t, double step) {
     for (bw_index k = 0; k < excitation->count; k++) {
         bw_injection *terms = &excitation->injections[k];
+        if (excitation->levels[k] != level)
+            continue;
         grid->scheme->expand(excitation->wavelets[k], grid->model->input->solver.degree, stage, t,
                              step, terms);
         for (int n = 0; n < BW_MAX_TIME_TERMS; n++)

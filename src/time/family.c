@@ -4,7 +4,7 @@
 
 typedef struct {
     uint64_t pattern;
-    int32_t material, shape, form, near_source, stretched, face_memory;
+    int32_t material, shape, form, near_source, stretched, face_memory, level, meets_lower;
 } family_key;
 
 static void lay_out_normals(bw_family *family) {
@@ -28,6 +28,8 @@ static void found_family(const bw_grid *grid, const family_key *key, bw_index ce
         (bw_family){.material = key->material,
                     .form = (bw_cell_form)key->form,
                     .near_source = key->near_source,
+                    .level = key->level,
+                    .meets_lower = key->meets_lower,
                     .varied = key->stretched || bw_gridded_values(model, cell),
                     .lifts_by_axis = key->stretched && !grid->media.on_areas,
                     .operators = grid->operators[key->shape],
@@ -67,13 +69,16 @@ bw_status bw_find_family(bw_grid *grid, bw_catalogue *known, bw_index cell, bw_i
                       .shape = (int32_t)shape,
                       .form = (int32_t)(in_full ? BW_CURVED : bw_form_of(&model->mesh, cell)),
                       .near_source = grid->near_source[cell],
-                      .stretched = (int32_t)stretched};
+                      .stretched = (int32_t)stretched,
+                      .level = grid->level[cell]};
     if (bw_gridded_values(model, cell)) {
         const bw_system system = bw_variant_system(&grid->media, model->variant[cell], grid->units);
         key.pattern = bw_system_pattern(&system);
     }
     for (int f = 0; f < bw_shapes[shape].faces; f++) {
         const int memory = bw_memory_of_face(&grid->media, cell, f, grid->units);
+        const bw_index next = bw_sides(&model->mesh, cell)[f].neighbour;
+        key.meets_lower |= next != BW_NO_CELL && grid->level[next] < key.level;
         key.face_memory = memory > key.face_memory ? memory : key.face_memory;
     }
     known->key_size = sizeof key;

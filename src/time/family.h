@@ -1,4 +1,4 @@
-/* Cells of one material, shape and form of geometry, which run the same programs. */
+/* Cells of one material, shape, form of geometry and level, which run the same programs. */
 #ifndef BW_TIME_FAMILY_H
 #define BW_TIME_FAMILY_H
 
@@ -11,8 +11,9 @@
 typedef enum { BW_BOX, BW_AFFINE, BW_CURVED } bw_cell_form;
 
 /* The prelude counts as a stage after all others. Its `after` is for cells near a source, and its
- * `before` for theirs and their neighbours' records. */
-enum { BW_MAX_STAGES = 5, BW_PRELUDE = BW_MAX_STAGES };
+ * `before` for theirs and their neighbours' records. The last `before` sends the records of the
+ * first half of a step, to cells of a lower level, and spoils the state. */
+enum { BW_MAX_STAGES = 5, BW_PRELUDE = BW_MAX_STAGES, BW_HALF_STEP };
 
 /* A stage runs `before` on every batch, exchanges the records, and runs `after`. */
 typedef struct {
@@ -28,17 +29,19 @@ typedef struct {
     bool varied;      /* its cells differ in their numbers; these are those of the first */
     bool lean;        /* it is not varied, and its system is simple */
     bool lifts_by_axis;
-    int material;
+    bool meets_lower; /* its cells have neighbours of a lower level */
+    int material, level;
+    double cost; /* of a batch's step, in relation to others */
     const bw_operators *operators;
     bw_system system; /* in the solver's units, like the stretch */
     bw_stretch stretch;
     bw_paths paths[2];
     int displacements, evolved; /* arrays; the second are all before the increments */
     bw_frame frame;
-    bw_stage_programs stages[BW_PRELUDE + 1];
+    bw_stage_programs stages[BW_HALF_STEP + 1];
 } bw_family;
 
-enum { BW_PROGRAMS = 2 * (BW_PRELUDE + 1) };
+enum { BW_PROGRAMS = 2 * (BW_HALF_STEP + 1) };
 
 static inline bw_program *bw_program_of(bw_family *family, int number) {
     return number % 2 ? &family->stages[number / 2].after : &family->stages[number / 2].before;

@@ -41,10 +41,12 @@ static uint64_t fingerprint(const bw_grid *grid, bw_index cell, int face, bool f
 }
 
 static bw_status number_table(bw_grid *grid, bw_catalogue *known, bw_index batch, int face) {
-    const bw_frame *frame = &grid->families[grid->batches[batch].family].frame;
+    const bw_family *family = &grid->families[grid->batches[batch].family];
+    const bw_frame *frame = &family->frame;
     const bw_index *cells = grid->cell_at + (size_t)batch * (size_t)grid->kernel->lanes;
     bw_flux_table table = {.batch = batch, .face = face, .first = grid->tables_size};
-    uint64_t key[2] = {(uint64_t)frame->face_memory, 0};
+    uint64_t key[2] = {(uint64_t)frame->face_memory,
+                       frame->face_memory ? (uint64_t)family->level : 0};
     for (int lane = 0; lane < grid->kernel->lanes && cells[lane] != BW_NO_CELL; lane++) {
         const bool full = needs_full_matrix(grid, cells[lane], face);
         *(full ? &table.full : &table.compact) = true;
@@ -175,8 +177,8 @@ static void fill_table(const bw_grid *grid, const bw_flux_table *table, const bw
 void bw_fill_flux_tables(const bw_grid *grid, bool with_memory, double step) {
     for (const bw_flux_table *table = grid->tables; table < grid->tables + grid->table_count;
          table++) {
-        const bw_frame *frame = &grid->families[grid->batches[table->batch].family].frame;
-        if ((frame->face_memory > 0) == with_memory)
-            fill_table(grid, table, frame, step);
+        const bw_family *family = &grid->families[grid->batches[table->batch].family];
+        if ((family->frame.face_memory > 0) == with_memory)
+            fill_table(grid, table, &family->frame, ldexp(step, family->level));
     }
 }

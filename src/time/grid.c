@@ -1,8 +1,11 @@
 #include "time/grid.h"
 
 #include "base/memory.h"
+#include "base/threads.h"
 #include "mesh/curve.h"
 #include "mesh/search.h"
+
+#include <string.h>
 
 static bw_record_layout record_layout(const bw_model *model) {
     const bw_motions_in_use used = bw_motions_of(model);
@@ -47,7 +50,7 @@ static bw_status form_batches(bw_grid *grid) {
         bw_batch *batch = &grid->batches[place / grid->kernel->lanes];
         for (int f = 0; f < bw_face_stride(mesh); f++) {
             const bw_index next = bw_sides(mesh, curve[k])[f].neighbour;
-            batch->rim |= next >= mesh->cell_count;
+            batch->rim |= next >= mesh->cell_count || grid->families[family].meets_lower;
             batch->in_prelude |=
                 grid->near_source[curve[k]] || (next != BW_NO_CELL && grid->near_source[next]);
         }
@@ -91,18 +94,30 @@ static bw_status find_cells_near_sources(bw_grid *grid) {
     return BW_OK;
 }
 
-bw_status bw_grid_plan(const bw_media *media, const bw_time_scheme *scheme, bw_units units,
-                       int shot, bw_grid *grid) {
-    const bw_model *model = media->model;
+/* The prelude needs the neighbours of a cell near a source at that cell's own time. */
+static bw_status find_levels(bw_grid *grid, const bw_levels *levels) {
+    const bw_mesh *mesh = &grid->model->mesh;
+    const size_t count = (size_t)mesh->cell_count + (size_t)mesh->ghost_count;
+    BW_NEW(grid->model->team->context, grid->level, count);
+    memcpy(grid->level, levels->of_cell, count * sizeof *grid->level);
+    return levels->count > 1
+               ? bw_tie_levels(&grid->media, grid->units, grid->near_source, grid->level)
+               : BW_OK;
+}
+
+bw_status bw_grid_sort(const bw_grid_terms *terms, int shot, bw_grid *grid) {
+    const bw_model *model = terms->media.model;
     bw_context *context = model->team->context;
     const bw_mesh *mesh = &model->mesh;
     const bw_solver_choice *choice = &model->input->solver;
     *grid = (bw_grid){.model = model,
-                      .media = *media,
+                      .media = terms->media,
                       .kernel = choice->precision == BW_SINGLE ? &bw_time_kernel_single
                                                                : &bw_time_kernel_double,
-                      .scheme = scheme,
-                      .units = units,
+                      .scheme = terms->scheme,
+                      .units = terms->units,
+                      .threads = terms->threads,
+                      .level_count = terms->levels.count,
                       .shot = shot,
                       .record = record_layout(model),
                       .orders.key_size = BW_MAX_FACE_SIZE};
@@ -114,15 +129,32 @@ bw_status bw_grid_plan(const bw_media *media, const bw_time_scheme *scheme, bw_u
             grid->face_size = grid->operators[shape]->reference.face_size;
         }
     BW_TRY(find_cells_near_sources(grid));
+    BW_TRY(find_levels(grid, &terms->levels));
     BW_TRY(form_batches(grid));
+    return bw_estimate_matrices(grid);
+}
+
+/* Those of ghosts, and the outboxes. */
+static size_t count_loose_faces(const bw_grid *grid) {
+    const bw_mesh *mesh = &grid->model->mesh;
+    size_t count = 0;
+    for (bw_index c = 0; c < mesh->cell_count; c++)
+        for (int f = 0; f < bw_face_stride(mesh); f++) {
+            const bw_index next = bw_sides(mesh, c)[f].neighbour;
+            count += next >= mesh->cell_count;
+            count += next != BW_NO_CELL && grid->level[next] != grid->level[c];
+        }
+    return count;
+}
+
+bw_status bw_grid_plan(const bw_grid_terms *terms, int shot, bw_grid *grid) {
+    bw_context *context = terms->media.model->team->context;
+    const bw_mesh *mesh = &terms->media.model->mesh;
+    BW_TRY(bw_grid_sort(terms, shot, grid));
     BW_TRY(bw_order_tasks(grid));
     BW_TRY(bw_number_flux_tables(grid));
-    BW_TRY(bw_estimate_matrices(grid));
-    size_t cut_faces = 0;
-    for (size_t side = 0; side < bw_side_index(mesh, mesh->cell_count, 0); side++)
-        cut_faces += mesh->side[side].neighbour >= mesh->cell_count;
-    const size_t faces =
-        bw_side_index(mesh, grid->shelf_count, 0) + cut_faces / (size_t)grid->kernel->lanes + 1;
+    const size_t faces = bw_side_index(mesh, grid->shelf_count, 0) +
+                         count_loose_faces(grid) / (size_t)grid->kernel->lanes + 1;
     grid->records_size = faces * (size_t)grid->face_size * (size_t)grid->record.width;
     if (faces * (size_t)grid->face_size * (size_t)grid->kernel->lanes > INT32_MAX)
         return BW_FAIL(context, BW_NO_RESOURCE,
@@ -140,6 +172,12 @@ double bw_grid_bytes(const bw_grid *grid) {
                                          links * sizeof(bw_link));
 }
 
+static void fill_geometry(void *user, int thread) {
+    const bw_grid *grid = user;
+    for (bw_index batch = thread; batch < grid->batch_count; batch += grid->threads)
+        bw_fill_geometry(grid, batch);
+}
+
 bw_status bw_grid_create(bw_grid *grid) {
     bw_context *context = grid->model->team->context;
     BW_NEW(context, grid->state, grid->state_size * bw_vector_size(grid));
@@ -147,41 +185,6 @@ bw_status bw_grid_create(bw_grid *grid) {
     BW_NEW(context, grid->records, grid->records_size * bw_vector_size(grid));
     BW_NEW(context, grid->flux_tables, grid->tables_size * bw_vector_size(grid));
     bw_fill_flux_tables(grid, false, 0);
-    for (bw_index batch = 0; batch < grid->batch_count; batch++)
-        bw_fill_geometry(grid, batch);
+    bw_in_parallel(grid->threads, true, fill_geometry, grid);
     return bw_link_batches(grid);
-}
-
-static size_t first_real(const bw_grid *grid, bw_index cell, int array) {
-    const size_t lanes = (size_t)grid->kernel->lanes, place = (size_t)grid->place_of[cell];
-    return (grid->batches[place / lanes].state +
-            (size_t)array * (size_t)bw_family_of(grid, cell)->frame.stride) *
-               lanes +
-           place % lanes;
-}
-
-static void read_entries(const bw_grid *grid, size_t first, int from, int count, double *values) {
-    for (int k = 0; k < count; k++)
-        values[k] = bw_get_real(grid->kernel, grid->state,
-                                first + (size_t)(from + k) * (size_t)grid->kernel->lanes);
-}
-
-void bw_read_array(const bw_grid *grid, bw_index cell, int array, double *coefficients) {
-    read_entries(grid, first_real(grid, cell, array), 0, bw_family_of(grid, cell)->frame.size,
-                 coefficients);
-}
-
-void bw_read_face_memory(const bw_grid *grid, bw_index cell, int number, int face, double *values) {
-    const int array = bw_family_of(grid, cell)->frame.first_face_memory + number;
-    read_entries(grid, first_real(grid, cell, array), face * grid->face_size, grid->face_size,
-                 values);
-}
-
-void bw_add_to_array(bw_grid *grid, bw_index cell, int array, double factor,
-                     const double *coefficients) {
-    size_t at = first_real(grid, cell, array);
-    for (int k = 0; k < bw_family_of(grid, cell)->frame.size;
-         k++, at += (size_t)grid->kernel->lanes)
-        bw_set_real(grid->kernel, grid->state, at,
-                    bw_get_real(grid->kernel, grid->state, at) + factor * coefficients[k]);
 }

@@ -176,6 +176,9 @@ typedef struct {
     void (*quadratic_form)(const bw_frame *frame, const void *state, int variables,
                            const double *form, const double *mass, const void *divisor, int step,
                            double *sums);
+    /* to = keep to + share from, on the records of one face of a cell. */
+    void (*blend)(const bw_frame *frame, void *records, bw_index to, double keep, bw_index from,
+                  double share);
 } bw_time_kernel;
 
 extern const bw_time_kernel bw_time_kernel_single, bw_time_kernel_double;

@@ -59,6 +59,25 @@ static void send(const bw_frame *frame, const bw_instruction *step, const bw_bat
         send_records(2, frame, step, work);
 }
 
+BW_INLINE void blend_records(int width, int points, bw_real *restrict to, bw_real keep,
+                             const bw_real *restrict from, bw_real share) {
+    for (int p = 0; p < points; p++, to += width * BW_LANES, from += width * BW_LANES)
+        for (int i = 0; i < width; i++)
+            to[i] = keep * to[i] + share * from[i];
+}
+
+static void blend(const bw_frame *frame, void *records, bw_index to, double keep, bw_index from,
+                  double share) {
+#define BLEND(width)                                                                               \
+    blend_records(width, frame->face_size, (bw_real *)records + (size_t)to * (width),              \
+                  (bw_real)keep, (bw_real *)records + (size_t)from * (width), (bw_real)share)
+    switch (frame->record.width) {
+        BW_CASE(2, BLEND)
+        BW_CASE(4, BLEND)
+        BW_CASE(8, BLEND)
+    }
+}
+
 BW_INLINE void fetch_records(int width, int face, const bw_frame *frame, const bw_batch_work *work,
                              bw_vector *tray) {
     const size_t bytes = (size_t)width * sizeof(bw_real);

@@ -114,6 +114,8 @@ bw_status bw_find_step_limit(const bw_media *media, const bw_time_scheme *scheme
     enum { BOTH, WAVES, SPEED, DENSITY };
     double most[4] = {0};
     variant_facts *known;
+    double *of_cell;
+    BW_NEW(model->team->context, of_cell, mesh->cell_count);
     BW_NEW(model->team->context, known, bw_variant_count(model));
     for (bw_index c = 0; c < mesh->cell_count; c++) {
         variant_facts *facts = &known[model->variant[c]];
@@ -134,16 +136,20 @@ bw_status bw_find_step_limit(const bw_media *media, const bw_time_scheme *scheme
             scheme->drag_limit ? (facts->relaxation + damping + relaxation_of_faces(media, c)) /
                                      (MARGIN * scheme->drag_limit)
                                : 0;
+        of_cell[c] = 1 / (rate + drag_rate);
         most[BOTH] = fmax(most[BOTH], rate + drag_rate);
         most[WAVES] = fmax(most[WAVES], rate);
         most[SPEED] = fmax(most[SPEED], facts->speed);
         most[DENSITY] = fmax(most[DENSITY], facts->density);
     }
     bw_max(model->team, most, BW_COUNT(most));
-    *limit = (bw_step_limit){1 / most[BOTH], 1 / most[WAVES],
+    *limit = (bw_step_limit){1 / most[BOTH],
+                             1 / most[WAVES],
                              growth[input->solver.scheme][input->solver.degree - 1] /
                                  pow(mesh->whole.dimension, 2),
-                             most[SPEED], most[DENSITY]};
+                             most[SPEED],
+                             most[DENSITY],
+                             of_cell};
     bw_free(model->team->context, known);
     return BW_OK;
 }

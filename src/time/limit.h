@@ -11,6 +11,7 @@ typedef struct {
     double growth;    /* per step, of the amplitude of the worst mode, at the stable step */
     double speed;     /* m/s, the highest */
     double density;   /* kg/m3, likewise */
+    double *of_cell;  /* s; what each owned cell would allow */
 } bw_step_limit;
 
 /* Collective. */

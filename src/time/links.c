@@ -12,40 +12,82 @@ typedef struct {
     bw_context *context;
     bw_catalogue meetings;
     bw_index *order_of_meeting;
-    bw_index *ghost_record; /* by side of the ghosts */
+    bw_index *loose_record; /* by side, of ghosts too; 0 where the shelf serves */
+    bw_index loose_count;
 } linker;
 
-static bw_status connect_ranks(linker *l) {
+static bw_index add_loose_face(linker *l, bw_index cell, int face) {
+    const bw_index lanes = l->grid->kernel->lanes, k = l->loose_count++;
+    return l->loose_record[bw_side_index(&l->grid->model->mesh, cell, face)] =
+               bw_first_record(l->grid, l->grid->shelf_count, k / lanes) + k % lanes;
+}
+
+/* Where the neighbour, or the halo, finds what a cell sends through a face. */
+static bw_index record_sent(const linker *l, bw_index cell, int face) {
+    const bw_index loose = l->loose_record[bw_side_index(&l->grid->model->mesh, cell, face)];
+    return loose ? loose : bw_record_of(l->grid, l->grid->place_of[cell], face);
+}
+
+static bw_status build_bridges(linker *l) {
     bw_grid *grid = l->grid;
     const bw_mesh *mesh = &grid->model->mesh;
     const bw_index lanes = grid->kernel->lanes;
-    bw_cut_face *cuts;
-    bw_index count;
-    BW_TRY(bw_list_cut_faces(grid->model->team, mesh, &cuts, &count));
-    BW_NEW(l->context, l->ghost_record, bw_side_index(mesh, mesh->ghost_count, 0));
-    bw_halo *halo = &grid->halo;
-    *halo = (bw_halo){.team = grid->model->team,
-                      .record_size = (size_t)grid->record.width * grid->kernel->real_size};
-    bw_halo *prelude = &grid->prelude_halo;
-    *prelude = *halo;
-    for (bw_index k = 0; k < count; k++) {
-        const int rank = mesh->cell[cuts[k].ghost].owner;
-        const bw_index own = bw_record_of(grid, grid->place_of[cuts[k].cell], cuts[k].face);
-        const bw_index ghost = bw_first_record(grid, grid->shelf_count, k / lanes) + k % lanes;
-        l->ghost_record[bw_side_index(mesh, cuts[k].ghost - mesh->cell_count, cuts[k].ghost_face)] =
-            ghost;
-        for (int p = 0; p < grid->face_size; p++) {
-            BW_TRY(bw_halo_add(halo, &halo->out, rank, own + p * lanes));
-            BW_TRY(bw_halo_add(halo, &halo->in, rank, ghost + p * lanes));
-            if (grid->near_source[cuts[k].ghost])
-                BW_TRY(bw_halo_add(prelude, &prelude->out, rank, own + p * lanes));
-            if (grid->near_source[cuts[k].cell])
-                BW_TRY(bw_halo_add(prelude, &prelude->in, rank, ghost + p * lanes));
+    for (bw_index place = 0; place < grid->batch_count * lanes; place++) {
+        const bw_index cell = grid->cell_at[place];
+        bw_batch *batch = &grid->batches[place / lanes];
+        batch->first_bridge = place % lanes ? batch->first_bridge : l->loose_count;
+        for (int f = 0; f < bw_face_stride(mesh) && cell != BW_NO_CELL; f++) {
+            const bw_index next = bw_sides(mesh, cell)[f].neighbour;
+            if (next == BW_NO_CELL || grid->level[next] == grid->level[cell])
+                continue;
+            BW_GROW(l->context, grid->bridges, l->loose_count);
+            grid->bridges[batch->first_bridge + batch->bridge_count++] =
+                (bw_bridge){bw_record_of(grid, place, f), add_loose_face(l, cell, f),
+                            grid->level[next] < grid->level[cell]};
         }
     }
+    return BW_OK;
+}
+
+static bw_status add_face(const bw_grid *grid, bw_halo *halo, bw_halo_list *list, int rank,
+                          bw_index first) {
+    for (int p = 0; p < grid->face_size; p++)
+        BW_TRY(bw_halo_add(halo, list, rank, first + p * grid->kernel->lanes));
+    return BW_OK;
+}
+
+/* A face between two levels travels with the lower one. */
+static bw_status connect_face(linker *l, bw_cut_face cut) {
+    bw_grid *grid = l->grid;
+    const int rank = grid->model->mesh.cell[cut.ghost].owner;
+    const uint8_t levels[2] = {grid->level[cut.cell], grid->level[cut.ghost]};
+    bw_cluster *cluster = &grid->clusters[levels[levels[1] < levels[0]]];
+    bw_halo *halo = &cluster->halo, *prelude = &cluster->prelude_halo;
+    const bw_index own = record_sent(l, cut.cell, cut.face),
+                   ghost = add_loose_face(l, cut.ghost, cut.ghost_face);
+    BW_TRY(add_face(grid, halo, &halo->out, rank, own));
+    BW_TRY(add_face(grid, halo, &halo->in, rank, ghost));
+    if (grid->near_source[cut.ghost])
+        BW_TRY(add_face(grid, prelude, &prelude->out, rank, own));
+    return grid->near_source[cut.cell] ? add_face(grid, prelude, &prelude->in, rank, ghost) : BW_OK;
+}
+
+static bw_status connect_ranks(linker *l) {
+    bw_grid *grid = l->grid;
+    bw_cut_face *cuts;
+    bw_index count;
+    BW_TRY(bw_list_cut_faces(grid->model->team, &grid->model->mesh, &cuts, &count));
+    for (int level = 0; level < grid->level_count; level++)
+        grid->clusters[level].halo = grid->clusters[level].prelude_halo =
+            (bw_halo){.team = grid->model->team, .record_size = bw_record_size(grid)};
+    for (bw_index k = 0; k < count; k++)
+        BW_TRY(connect_face(l, cuts[k]));
     bw_free(l->context, cuts);
-    BW_TRY(bw_halo_ready(prelude));
-    return bw_halo_ready(halo);
+    for (int level = 0; level < grid->level_count; level++) {
+        BW_TRY(bw_halo_ready(&grid->clusters[level].prelude_halo));
+        BW_TRY(bw_halo_ready(&grid->clusters[level].halo));
+    }
+    return BW_OK;
 }
 
 static bw_status link_neighbour(linker *l, bw_index cell, int face, bw_link *link) {
@@ -70,11 +112,7 @@ static bw_status link_neighbour(linker *l, bw_index cell, int face, bw_link *lin
         BW_TRY(bw_catalogue_add(l->context, &grid->orders, order, &l->order_of_meeting[meeting]));
     }
     link->order = l->order_of_meeting[meeting];
-    if (side.neighbour >= mesh->cell_count)
-        link->first =
-            l->ghost_record[bw_side_index(mesh, side.neighbour - mesh->cell_count, key.other_face)];
-    else
-        link->first = bw_record_of(grid, grid->place_of[side.neighbour], key.other_face);
+    link->first = record_sent(l, side.neighbour, key.other_face);
     return BW_OK;
 }
 
@@ -95,18 +133,21 @@ static bw_status link_face(linker *l, bw_index batch, int face) {
 }
 
 bw_status bw_link_batches(bw_grid *grid) {
-    linker l = {grid, grid->model->team->context, {.key_size = sizeof(order_key)}, NULL, NULL};
+    linker l = {grid, grid->model->team->context, {.key_size = sizeof(order_key)}, NULL, NULL, 0};
+    const bw_mesh *mesh = &grid->model->mesh;
     bw_index first_order;
     BW_TRY(
         bw_catalogue_add(l.context, &grid->orders, (uint8_t[BW_MAX_FACE_SIZE]){0}, &first_order));
     BW_NEW(l.context, grid->links,
            bw_side_index(&grid->model->mesh, grid->batch_count * grid->kernel->lanes, 0));
+    BW_NEW(l.context, l.loose_record, bw_side_index(mesh, mesh->cell_count + mesh->ghost_count, 0));
+    BW_TRY(build_bridges(&l));
     BW_TRY(connect_ranks(&l));
     for (bw_index batch = 0; batch < grid->batch_count; batch++)
         for (int face = 0; face < grid->families[grid->batches[batch].family].frame.faces; face++)
             BW_TRY(link_face(&l, batch, face));
     bw_free(l.context, l.order_of_meeting);
-    bw_free(l.context, l.ghost_record);
+    bw_free(l.context, l.loose_record);
     bw_catalogue_free(l.context, &l.meetings);
     return BW_OK;
 }

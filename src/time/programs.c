@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "time/grid.h"
 
+#include <math.h>
 #include <string.h>
 
 /* The BW_MIX instructions of one family. Matrix k starts at real start[k] of a lane's row. */
@@ -85,17 +86,6 @@ static bw_status fill_rows(const bw_grid *grid, bw_index batch, double step, gat
     return BW_OK;
 }
 
-static uint64_t hash_of(const char *bytes, size_t size) {
-    uint64_t hash = size;
-    for (size_t k = 0; k < size; k += sizeof(uint32_t)) {
-        uint32_t word;
-        memcpy(&word, bytes + k, sizeof word);
-        hash = (hash + word) * 0x9e3779b97f4a7c15U;
-        hash ^= hash >> 29;
-    }
-    return hash;
-}
-
 /* A matrix is stored once if the lanes agree on it, and not again if it recurs. Returns the reals
  * that are used. */
 static size_t pack(const bw_grid *grid, gathering *g, bw_matrix_place *places) {
@@ -112,7 +102,7 @@ static size_t pack(const bw_grid *grid, gathering *g, bw_matrix_place *places) {
         for (size_t e = 0; e < count * spacing; e++)
             memcpy(g->packed + (at + e) * real, first + e % spacing * row + e / spacing * real,
                    real);
-        g->hash[k] = hash_of(g->packed + at * real, count * spacing * real) + by_lane;
+        g->hash[k] = bw_hash(g->packed + at * real, count * spacing * real) + by_lane;
         int earlier = 0;
         while (earlier < k && (g->hash[earlier] != g->hash[k] ||
                                memcmp(g->packed + places[earlier].first * real,
@@ -129,7 +119,9 @@ static bw_status write_family(bw_grid *grid, bw_index number, double step, int s
     bw_context *context = grid->model->team->context;
     bw_family *family = &grid->families[number];
     gathering g = {0};
+    step = ldexp(step, family->level);
     BW_TRY(grid->scheme->build(context, grid->kernel, step, family));
+    family->cost = bw_cost_of(grid, family);
     if (!family->varied)
         return BW_OK;
     BW_TRY(start_gathering(grid, family, &g));

@@ -14,16 +14,16 @@ static size_t trace_size(const bw_case *input, bw_field field) {
                : 0;
 }
 
-bw_status bw_recorder_create(const bw_grid *grid, bw_recorder *recorder) {
+static bw_status add_stations(bw_recorder *recorder, int level) {
+    const bw_grid *grid = recorder->grid;
     const bw_model *model = grid->model;
     bw_context *context = model->team->context;
-    *recorder = (bw_recorder){.grid = grid};
     for (bw_index r = 0; r < model->input->receiver_count; r++) {
         const bw_location *at = &model->location[model->input->source_count + r];
-        if (at->rank != model->team->rank)
+        if (at->rank != model->team->rank || grid->level[at->cell] != level)
             continue;
         const bw_basis *basis = &bw_family_of(grid, at->cell)->operators->reference.basis;
-        bw_station station = {.number = r, .cell = at->cell};
+        bw_station station = {.number = r, .cell = at->cell, .level = level};
         double reference[3];
         BW_NEW(context, station.basis, basis->size);
         bw_unmap_point(&model->mesh, at->cell, at->position, reference);
@@ -35,8 +35,17 @@ bw_status bw_recorder_create(const bw_grid *grid, bw_recorder *recorder) {
         BW_GROW(context, recorder->stations, recorder->count);
         recorder->stations[recorder->count++] = station;
     }
+    recorder->first[level + 1] = recorder->count;
+    return BW_OK;
+}
+
+bw_status bw_recorder_create(const bw_grid *grid, bw_recorder *recorder) {
+    const bw_model *model = grid->model;
+    *recorder = (bw_recorder){.grid = grid};
+    for (int level = 0; level < grid->level_count; level++)
+        BW_TRY(add_stations(recorder, level));
     for (bw_field field = 0; field < BW_FIELDS; field++)
-        BW_NEW(context, recorder->values[field],
+        BW_NEW(model->team->context, recorder->values[field],
                (size_t)recorder->count * trace_size(model->input, field));
     return BW_OK;
 }
@@ -63,21 +72,21 @@ static void read_station(const bw_grid *grid, const bw_station *station, double 
 }
 
 /* Adds `factor` times each held reading's share in the value at t. */
-static void add_shares(const bw_recorder *recorder, double t, double factor, double *shares) {
-    const int held = recorder->readings < BW_WINDOW ? (int)recorder->readings : BW_WINDOW;
+static void add_shares(const bw_clock *clock, double t, double factor, double *shares) {
+    const int held = clock->readings < BW_WINDOW ? (int)clock->readings : BW_WINDOW;
     for (int i = 0; i < held; i++) {
         double share = factor;
         for (int j = 0; j < held; j++)
-            share *= j == i ? 1 : (t - recorder->time[j]) / (recorder->time[i] - recorder->time[j]);
+            share *= j == i ? 1 : (t - clock->time[j]) / (clock->time[i] - clock->time[j]);
         shares[i] += share;
     }
 }
 
-static void integral_shares(const bw_recorder *recorder, double from, double to, double *shares) {
+static void integral_shares(const bw_clock *clock, double from, double to, double *shares) {
     double points[BW_WINDOW / 2], weights[BW_WINDOW / 2];
     bw_gauss_rule(BW_WINDOW / 2, points, weights);
     for (int g = 0; g < BW_WINDOW / 2; g++)
-        add_shares(recorder, from + (to - from) * (1 + points[g]) / 2, weights[g] * (to - from) / 2,
+        add_shares(clock, from + (to - from) * (1 + points[g]) / 2, weights[g] * (to - from) / 2,
                    shares);
 }
 
@@ -88,68 +97,128 @@ static double blend(const bw_station *station, const double *shares, int entry) 
     return sum;
 }
 
-static void take_sample(bw_recorder *recorder, double from, double t) {
+static double *samples_of(const bw_recorder *recorder, bw_index station, bw_field field,
+                          int component) {
     const bw_case *input = recorder->grid->model->input;
+    return recorder->values[field] + (size_t)station * trace_size(input, field) +
+           (size_t)component * (size_t)input->record.samples;
+}
+
+static void take_sample(bw_recorder *recorder, int level, double from, double t) {
+    const bw_case *input = recorder->grid->model->input;
+    const bw_clock *clock = &recorder->clocks[level];
     double now[BW_WINDOW] = {0}, since[BW_WINDOW] = {0};
-    add_shares(recorder, t, 1, now);
-    integral_shares(recorder, from, t, since);
-    for (bw_field field = 0; field < BW_FIELDS; field++) {
-        const int components = bw_trace_components(input, field);
-        double *value = recorder->values[field] + recorder->samples;
-        for (bw_index s = 0; s < recorder->count && input->record.traced[field]; s++)
-            for (int c = 0; c < components; c++, value += input->record.samples) {
+    add_shares(clock, t, 1, now);
+    integral_shares(clock, from, t, since);
+    for (bw_field field = 0; field < BW_FIELDS; field++)
+        for (bw_index s = recorder->first[level];
+             s < recorder->first[level + 1] && input->record.traced[field]; s++)
+            for (int c = 0; c < bw_trace_components(input, field); c++) {
                 const bw_station *station = &recorder->stations[s];
-                *value = field == BW_DISPLACEMENT
-                             ? station->displacement[c] + blend(station, since, c)
-                             : blend(station, now, field == BW_PRESSURE ? PRESSURE : c);
+                samples_of(recorder, s, field, c)[clock->samples] =
+                    field == BW_DISPLACEMENT
+                        ? station->displacement[c] + blend(station, since, c)
+                        : blend(station, now, field == BW_PRESSURE ? PRESSURE : c);
             }
-    }
 }
 
 /* Samples the next interval between readings, or as much of it as lies before `limit`. */
-static void finish_interval(bw_recorder *recorder, double limit) {
+static void finish_interval(bw_recorder *recorder, int level, double limit) {
     const bw_record *record = &recorder->grid->model->input->record;
-    const double from = recorder->time[recorder->finished % BW_WINDOW];
-    const double to = recorder->time[++recorder->finished % BW_WINDOW];
-    for (; recorder->samples < record->samples &&
-           recorder->samples * record->interval <= fmin(to, limit) + 1e-6 * record->interval;
-         recorder->samples++)
-        if (recorder->count)
-            take_sample(recorder, from, recorder->samples * record->interval);
+    bw_clock *clock = &recorder->clocks[level];
+    const bw_index first = recorder->first[level], end = recorder->first[level + 1];
+    const double from = clock->time[clock->finished % BW_WINDOW];
+    const double to = clock->time[++clock->finished % BW_WINDOW];
+    for (; clock->samples < record->samples &&
+           (double)clock->samples * record->interval <= fmin(to, limit) + 1e-6 * record->interval;
+         clock->samples++)
+        if (first < end)
+            take_sample(recorder, level, from, (double)clock->samples * record->interval);
     double whole[BW_WINDOW] = {0};
-    if (recorder->count && record->traced[BW_DISPLACEMENT])
-        integral_shares(recorder, from, to, whole);
-    for (bw_index s = 0; s < recorder->count; s++)
+    if (first < end && record->traced[BW_DISPLACEMENT])
+        integral_shares(clock, from, to, whole);
+    for (bw_index s = first; s < end; s++)
         for (int c = 0; c < PRESSURE; c++)
             recorder->stations[s].displacement[c] += blend(&recorder->stations[s], whole, c);
 }
 
 /* A reading close to the last one would make the polynomial wild. That happens after a snapshot. It
  * is left out, or at the record's end takes the last one's place. */
-void bw_recorder_read(bw_recorder *recorder, double t) {
+void bw_recorder_read(bw_recorder *recorder, int level, double t) {
     const bw_grid *grid = recorder->grid;
-    if (recorder->readings &&
-        t - recorder->time[(recorder->readings - 1) % BW_WINDOW] < 0.4 * grid->units.time) {
-        if (t < grid->model->input->record.duration)
+    bw_clock *clock = &recorder->clocks[level];
+    if (clock->readings &&
+        t - clock->time[(clock->readings - 1) % BW_WINDOW] < ldexp(0.4 * grid->units.time, level)) {
+        if (t < grid->model->input->record.duration * (1 - 1e-14))
             return;
-        recorder->readings--;
+        clock->readings--;
     }
-    const int place = (int)(recorder->readings++ % BW_WINDOW);
-    recorder->time[place] = t;
-    for (bw_index s = 0; s < recorder->count; s++)
-        read_station(recorder->grid, &recorder->stations[s], recorder->stations[s].reading[place]);
-    while (recorder->readings >= BW_WINDOW &&
-           recorder->finished < recorder->readings - BW_WINDOW / 2)
-        finish_interval(recorder, INFINITY);
+    const int place = (int)(clock->readings++ % BW_WINDOW);
+    clock->time[place] = t;
+    for (bw_index s = recorder->first[level]; s < recorder->first[level + 1]; s++)
+        read_station(grid, &recorder->stations[s], recorder->stations[s].reading[place]);
+    while (clock->readings >= BW_WINDOW && clock->finished < clock->readings - BW_WINDOW / 2)
+        finish_interval(recorder, level, INFINITY);
+}
+
+static bw_global number_of(void *user, bw_index station) {
+    return ((const bw_recorder *)user)->stations[station].number;
+}
+
+static size_t samples_so_far(const bw_recorder *recorder, bw_index station) {
+    return (size_t)recorder->clocks[recorder->stations[station].level].samples;
+}
+
+static size_t length_of(void *user, bw_index station) {
+    const bw_recorder *recorder = user;
+    const bw_case *input = recorder->grid->model->input;
+    size_t signals = 0;
+    for (bw_field field = 0; field < BW_FIELDS; field++)
+        signals += trace_size(input, field) / (size_t)input->record.samples;
+    return 4 * BW_WINDOW + 3 + signals * samples_so_far(recorder, station);
+}
+
+static void move_station(void *user, bw_index station, double *row, bool reading) {
+    const bw_recorder *recorder = user;
+    const bw_case *input = recorder->grid->model->input;
+    row = bw_move_numbers(row, (double *)recorder->stations[station].reading, 4 * (size_t)BW_WINDOW,
+                          reading);
+    row = bw_move_numbers(row, recorder->stations[station].displacement, 3, reading);
+    for (bw_field field = 0; field < BW_FIELDS; field++)
+        for (int c = 0; c < bw_trace_components(input, field) && input->record.traced[field]; c++)
+            row = bw_move_numbers(row, samples_of(recorder, station, field, c),
+                                  samples_so_far(recorder, station), reading);
+}
+
+bw_status bw_archive_recorder(bw_recorder *recorder, bw_archive *archive) {
+    for (int level = 0; level < recorder->grid->level_count; level++) {
+        bw_clock *clock = &recorder->clocks[level];
+        double row[3 + BW_WINDOW] = {(double)clock->readings, (double)clock->finished,
+                                     (double)clock->samples};
+        bw_phrase name = {""};
+        bw_append(&name, "time/clocks/%d", level);
+        memcpy(row + 3, clock->time, sizeof clock->time);
+        BW_TRY(bw_archive_of_all(archive, name.text, H5T_NATIVE_DOUBLE, BW_COUNT(row), row));
+        *clock = (bw_clock){
+            .readings = (int64_t)row[0], .finished = (int64_t)row[1], .samples = (int64_t)row[2]};
+        memcpy(clock->time, row + 3, sizeof clock->time);
+    }
+    return bw_archive_rows(
+        archive, &(bw_rows){"time/receivers", false, recorder->grid->model->input->receiver_count,
+                            recorder->count, recorder, number_of, length_of, move_station});
 }
 
 bw_status bw_recorder_finish(bw_recorder *recorder, double t, bw_traces *traces) {
     const bw_team *team = recorder->grid->model->team;
     const bw_case *input = recorder->grid->model->input;
-    while (recorder->finished + 1 < recorder->readings)
-        finish_interval(recorder, t);
-    traces->samples =
-        (bw_index)fmin(recorder->samples, floor(t / input->record.interval + 1e-6) + 1);
+    double samples = floor(t / input->record.interval + 1e-6) + 1;
+    for (int level = 0; level < recorder->grid->level_count; level++) {
+        const bw_clock *clock = &recorder->clocks[level];
+        while (clock->finished + 1 < clock->readings)
+            finish_interval(recorder, level, t);
+        samples = fmin(samples, (double)clock->samples);
+    }
+    traces->samples = (bw_index)samples;
     bw_index *numbers;
     int *to_root;
     bw_parcel known, arrived;

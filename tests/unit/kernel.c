@@ -59,9 +59,9 @@ static void compare(const bw_kernel *kernel, bw_layout layout, bw_matrix_form fo
         else
             assert_int_equal(kernel->store_matrix(layout, &cell, BW_SHARED, matrices), form);
         kernel->store_matrix(layout, &cell, BW_PLAIN, matrix);
-        kernel->scatter(layout, (bw_kernel_work){BW_PLAIN, matrix, own, 1}, plain);
+        kernel->scatter(layout, (bw_kernel_work){BW_PLAIN, matrix, own, 1, 1}, plain);
     }
-    kernel->scatter(layout, (bw_kernel_work){form, matrices, records, 1}, fast);
+    kernel->scatter(layout, (bw_kernel_work){form, matrices, records, 1, 1}, fast);
     kernel->get(fast, 0, NUMBERS, found);
     kernel->get(plain, 0, NUMBERS, expected);
     double change = 0;

@@ -4,8 +4,8 @@
 #include "base/vector3.h"
 #include "frequency/element.h"
 #include "frequency/face_points.h"
-#include "mesh/box.h"
 #include "mesh/geometry.h"
+#include "parallel/generate.h"
 #include "unit.h"
 
 static const double gradient[3][3] = {{0.3, -0.8, 0.5}, {0.1, 0.7, -0.2}, {-0.9, 0.4, 0.6}};
@@ -62,9 +62,9 @@ static double worst_error(bw_shape shape, bool move_points) {
     bw_face_points points = {0};
     double volume[6 * 7 * 8], worst = 0;
     uint64_t seed = 0;
-    assert_int_equal(
-        bw_mesh_from_box(&context, &(bw_box){shape, {0, 0, 0}, {6, 7, 8}, {6, 7, 8}}, &mesh),
-        BW_OK);
+    assert_int_equal(bw_generate_box(&team, &(bw_box){shape, {0, 0, 0}, {6, 7, 8}, {6, 7, 8}},
+                                     (bool[3]){false}, NULL, &mesh),
+                     BW_OK);
     assert_true(bw_mesh_is_valid(&mesh));
     for (bw_index v = 0; v < mesh.vertex_count; v++)
         for (int i = 0; i < mesh.whole.dimension; i++)

@@ -11,6 +11,7 @@
 
 #include <cmocka.h>
 
+int run_box(void);
 int run_element(void);
 int run_kernel(void);
 int run_patch(void);
