@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import tempfile
 from dataclasses import dataclass
@@ -42,23 +43,31 @@ def program_path() -> Path:
     return Path(os.environ.get("BIOTWAVE", ROOT / "build/biotwave"))
 
 
-def launch(
-    *words: object, ranks: int = 1, program: object = None, **options: Any
-) -> subprocess.CompletedProcess[str]:
+def command_line(*words: object, ranks: int = 1, program: object = None) -> list[str]:
     launcher = [ROOT / "scripts/mpirun-here", "-n", ranks] if ranks > 1 else []
-    # On one node Open MPI need not look for a network, which takes most of a short run's time.
-    env = {
+    return [str(word) for word in (*launcher, program or program_path(), *words)]
+
+
+def environment(scratch: object) -> dict[str, str]:
+    """On one node Open MPI need not look for a network, which takes most of a short run's time.
+    Each isolated run needs a scratch folder of its own."""
+    return {
         "OMPI_MCA_pml": "ob1",
         "OMPI_MCA_btl": "self,vader",
         "OMPI_MCA_ess_singleton_isolated": "1",
         "OMPI_MCA_odls_base_sigkill_timeout": "0",
         **os.environ,
+        "TMPDIR": str(scratch),
     }
-    command = [str(word) for word in (*launcher, program or program_path(), *words)]
-    with tempfile.TemporaryDirectory() as scratch:  # two isolated runs would share Open MPI's
+
+
+def launch(
+    *words: object, ranks: int = 1, program: object = None, **options: Any
+) -> subprocess.CompletedProcess[str]:
+    with tempfile.TemporaryDirectory() as scratch:
         return subprocess.run(
-            command,
-            env={**env, "TMPDIR": scratch},
+            command_line(*words, ranks=ranks, program=program),
+            env=environment(scratch),
             text=True,
             stdin=subprocess.DEVNULL,
             capture_output=True,
@@ -123,3 +132,11 @@ def misfit(found: np.ndarray, exact: np.ndarray) -> float:
 
 def worst_misfit(found: Traces, exact: Traces) -> float:
     return float(np.max([misfit(found[field], exact[field]) for field in found]))
+
+
+def machine_rates(ranks: int) -> tuple[float, float]:
+    """The operations and the bytes of memory that so many ranks get through in a second."""
+    done = launch(ranks=ranks, program=program_path().with_name("kernel-bench"))
+    done.check_returncode()
+    flops, bandwidth = re.findall(r"([\d.]+) G", done.stdout)
+    return 1e9 * float(flops), 1e9 * float(bandwidth)

@@ -6,10 +6,10 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from benchmarks import castroman, ramirez, solvers, stepping
+from benchmarks import castroman, graded, ramirez, solvers, stepping
 from benchmarks.exact import green
 from benchmarks.grids import random_porosity
-from benchmarks.launch import LAB, lab, launch, solve, worst_misfit
+from benchmarks.launch import LAB, lab, launch, machine_rates, solve, worst_misfit
 
 PLAIN = {"acceleration": "none", "kernel": "plain", "precision": "double"}
 TOLERANCES = (3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4)
@@ -88,9 +88,14 @@ def gridded(options: argparse.Namespace, folder: Path) -> None:
 
 def steps(options: argparse.Namespace, folder: Path) -> None:
     print("The time solver: Biot, degree 4, single precision")
-    done = launch(ranks=options.ranks, program=options.build / "kernel-bench")
-    print(done.stdout, end="")
-    stepping.report(folder, options.ranks, 1e9 * float(done.stdout.split(": ")[1].split()[0]))
+    flops = machine_rates(options.ranks)[0]
+    print(f"{1e-9 * flops:.0f} GFLOP/s of FMA")
+    stepping.report(folder, options.ranks, flops)
+
+
+def local(options: argparse.Namespace, folder: Path) -> None:
+    print("Local time steps on Gmsh meshes graded 16 to 1")
+    graded.report(folder, options.ranks)
 
 
 def table(options: argparse.Namespace, folder: Path) -> None:
@@ -122,7 +127,7 @@ def penalty(_: argparse.Namespace, folder: Path) -> None:
 
 
 def main() -> None:
-    every = kernels, speedup, memory, gridded, linear, shots, steps, table, penalty
+    every = kernels, speedup, memory, gridded, linear, shots, steps, local, table, penalty
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", choices=list(parts))
@@ -130,6 +135,7 @@ def main() -> None:
     parser.add_argument("--build", type=Path, default=Path("build"))
     options = parser.parse_args()
     os.environ["BIOTWAVE"] = str(options.build / "biotwave")
+    os.environ["OMP_NUM_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as folder:
         for name in options.only or parts:
             parts[name](options, Path(folder))

@@ -37,10 +37,16 @@ static void correct(bw_builder *builder, double step) {
                    (bw_signal){0, 0, 0});
 }
 
-/* Nothing after the traces matters. */
+static void predict(bw_builder *builder, double step, int degree) {
+    (builder->family->lean ? bw_predict_leanly : bw_predict_in_general)(builder, step, degree);
+}
+
+/* Its error enters the two halves with opposite signs, and on faces alone, so two orders less will
+ * do. Nothing after the traces matters. */
 static void predict_half(bw_builder *builder, double step) {
+    const int degree = builder->family->operators->reference.basis.degree;
     bw_program *program = builder->program;
-    (builder->family->lean ? bw_predict_leanly : bw_predict_in_general)(builder, step / 2);
+    predict(builder, step / 2, degree > 3 ? degree - 2 : 1);
     while (program->count && program->instructions[program->count - 1].kind != BW_SEND)
         program->count--;
 }
@@ -48,7 +54,7 @@ static void predict_half(bw_builder *builder, double step) {
 static bw_status build(bw_context *context, const bw_time_kernel *kernel, double step,
                        bw_family *family) {
     bw_builder builder = bw_start_program(context, kernel, family, &family->stages[0].before);
-    (family->lean ? bw_predict_leanly : bw_predict_in_general)(&builder, step);
+    predict(&builder, step, family->operators->reference.basis.degree);
     builder = bw_start_program(context, kernel, family, &family->stages[0].after);
     correct(&builder, step);
     builder = bw_start_program(context, kernel, family, &family->stages[BW_PRELUDE].before);

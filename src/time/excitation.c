@@ -123,6 +123,7 @@ static bw_status place_sources(bw_grid *grid, bw_excitation *excitation) {
     for (bw_batch *batch = grid->batches; batch < grid->batches + grid->batch_count; batch++)
         batch->first_injection = excitation->count += batch->injection_count;
     BW_NEW(grid->model->team->context, excitation->injections, excitation->count);
+    BW_NEW(grid->model->team->context, excitation->halves, excitation->count);
     BW_NEW(grid->model->team->context, excitation->wavelets, excitation->count);
     BW_NEW(grid->model->team->context, excitation->levels, excitation->count);
     for (int k = 0; k < input->source_count; k++)
@@ -131,6 +132,7 @@ static bw_status place_sources(bw_grid *grid, bw_excitation *excitation) {
             excitation->wavelets[place] = &input->sources[k].source.wavelet;
             excitation->levels[place] = grid->level[grid->model->location[k].cell];
             BW_TRY(place_source(grid, k, &excitation->injections[place]));
+            excitation->halves[place] = excitation->injections[place];
         }
     return BW_OK;
 }
@@ -202,13 +204,12 @@ bw_status bw_excite(bw_grid *grid, bw_excitation *excitation) {
 
 void bw_excitation_at(const bw_grid *grid, bw_excitation *excitation, int level, int stage,
                       double t, double step) {
-    for (bw_index k = 0; k < excitation->count; k++) {
-        bw_injection *terms = &excitation->injections[k];
-        if (excitation->levels[k] != level)
-            continue;
-        grid->scheme->expand(excitation->wavelets[k], grid->model->input->solver.degree, stage, t,
-                             step, terms);
-        for (int n = 0; n < BW_MAX_TIME_TERMS; n++)
-            terms->slope[n] *= grid->units.time;
-    }
+    for (bw_index k = 0; k < excitation->count; k++)
+        for (int half = 0; half <= (level > 0) && excitation->levels[k] == level; half++) {
+            bw_injection *terms = &(half ? excitation->halves : excitation->injections)[k];
+            grid->scheme->expand(excitation->wavelets[k], grid->model->input->solver.degree, stage,
+                                 t, half ? step / 2 : step, terms);
+            for (int n = 0; n < BW_MAX_TIME_TERMS; n++)
+                terms->slope[n] *= grid->units.time;
+        }
 }

@@ -7,6 +7,7 @@
 typedef struct {
     bw_index count;
     bw_injection *injections; /* those of this rank, by batch */
+    bw_injection *halves;     /* the same, for the first half of a step */
     const bw_wavelet **wavelets;
     uint8_t *levels;
 } bw_excitation;

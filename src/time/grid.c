@@ -5,8 +5,6 @@
 #include "mesh/curve.h"
 #include "mesh/search.h"
 
-#include <string.h>
-
 static bw_record_layout record_layout(const bw_model *model) {
     const bw_motions_in_use used = bw_motions_of(model);
     bw_record_layout layout = {2, used.components, used.pores, !model->input->motion.anti_plane};
@@ -94,17 +92,6 @@ static bw_status find_cells_near_sources(bw_grid *grid) {
     return BW_OK;
 }
 
-/* The prelude needs the neighbours of a cell near a source at that cell's own time. */
-static bw_status find_levels(bw_grid *grid, const bw_levels *levels) {
-    const bw_mesh *mesh = &grid->model->mesh;
-    const size_t count = (size_t)mesh->cell_count + (size_t)mesh->ghost_count;
-    BW_NEW(grid->model->team->context, grid->level, count);
-    memcpy(grid->level, levels->of_cell, count * sizeof *grid->level);
-    return levels->count > 1
-               ? bw_tie_levels(&grid->media, grid->units, grid->near_source, grid->level)
-               : BW_OK;
-}
-
 bw_status bw_grid_sort(const bw_grid_terms *terms, int shot, bw_grid *grid) {
     const bw_model *model = terms->media.model;
     bw_context *context = model->team->context;
@@ -118,6 +105,7 @@ bw_status bw_grid_sort(const bw_grid_terms *terms, int shot, bw_grid *grid) {
                       .units = terms->units,
                       .threads = terms->threads,
                       .level_count = terms->levels.count,
+                      .level = terms->levels.of_cell,
                       .shot = shot,
                       .record = record_layout(model),
                       .orders.key_size = BW_MAX_FACE_SIZE};
@@ -129,12 +117,11 @@ bw_status bw_grid_sort(const bw_grid_terms *terms, int shot, bw_grid *grid) {
             grid->face_size = grid->operators[shape]->reference.face_size;
         }
     BW_TRY(find_cells_near_sources(grid));
-    BW_TRY(find_levels(grid, &terms->levels));
     BW_TRY(form_batches(grid));
     return bw_estimate_matrices(grid);
 }
 
-/* Those of ghosts, and the outboxes. */
+/* Those of ghosts and bridges. */
 static size_t count_loose_faces(const bw_grid *grid) {
     const bw_mesh *mesh = &grid->model->mesh;
     size_t count = 0;
@@ -142,7 +129,8 @@ static size_t count_loose_faces(const bw_grid *grid) {
         for (int f = 0; f < bw_face_stride(mesh); f++) {
             const bw_index next = bw_sides(mesh, c)[f].neighbour;
             count += next >= mesh->cell_count;
-            count += next != BW_NO_CELL && grid->level[next] != grid->level[c];
+            if (next != BW_NO_CELL && grid->level[next] != grid->level[c])
+                count += 1 + (grid->level[next] < grid->level[c]);
         }
     return count;
 }

@@ -29,6 +29,7 @@ typedef struct {
 /* A face between two levels, from one side. The other side reads the outbox, and not the shelf. */
 typedef struct {
     bw_index own, outbox; /* records */
+    bw_index half;        /* towards a lower level: the record of the step's first half */
     bool to_lower;
 } bw_bridge;
 
@@ -69,10 +70,10 @@ typedef struct {
     int threads, level_count;
     bw_cluster clusters[BW_MAX_LEVELS];
     bw_index shelf_count;
-    bw_index *cell_at;  /* by batch and lane; BW_NO_CELL in an idle lane */
-    bw_index *place_of; /* by cell: batch lanes + lane */
-    bool *near_source;  /* by cell, ghosts too */
-    uint8_t *level;     /* likewise */
+    bw_index *cell_at;    /* by batch and lane; BW_NO_CELL in an idle lane */
+    bw_index *place_of;   /* by cell: batch lanes + lane */
+    bool *near_source;    /* by cell, ghosts too */
+    const uint8_t *level; /* likewise */
     bw_index table_count;
     bw_flux_table *tables;
     size_t state_size, geometry_size, records_size, tables_size; /* vectors */

@@ -20,7 +20,7 @@ typedef struct {
 
 typedef struct {
     bw_builder *builder;
-    int terms;
+    int degree, terms;
     double step;
     bw_integrator free, dragged;
     int first_force, first_track; /* arrays: force(s_0), and a set of velocities for each track */
@@ -63,7 +63,7 @@ static const double mean[K] = {1};
 /* The last round's tracks give the mean stress, and through it the mean of each kind of velocity;
  * the velocities at the step's end follow from those. */
 static tracks tracks_of_round(const predictor *p, int round) {
-    const int degree = p->builder->family->operators->reference.basis.degree;
+    const int degree = p->degree;
     tracks low = {.count = 2 - degree % 2 + 2 * round}, needed = {0};
     const double rounding = p->builder->kernel->real_size == sizeof(float) ? 1e-7 : 1e-13;
     const bw_integrator *const kinds[] = {&p->free, &p->dragged};
@@ -180,8 +180,7 @@ static void build_predictor(predictor *p) {
     bw_builder *builder = p->builder;
     const bw_family *family = builder->family;
     const bw_system *system = &family->system;
-    const int last = (family->operators->reference.basis.degree - 1) / 2,
-              variables = bw_variables(system);
+    const int last = (p->degree - 1) / 2, variables = bw_variables(system);
     const int stresses = bw_new_arrays(builder, system->stresses);
     int targets[MOST_TRACKS], most = 0;
     for (int round = 0; round <= last; round++)
@@ -217,10 +216,11 @@ static void build_predictor(predictor *p) {
     bw_add_arrays(builder, family->displacements, variables, variables, p->step, mean_velocity);
 }
 
-void bw_predict_leanly(bw_builder *builder, double step) {
+void bw_predict_leanly(bw_builder *builder, double step, int degree) {
     const int terms = builder->family->operators->reference.basis.degree + 2;
     build_predictor(&(predictor){
         .builder = builder,
+        .degree = degree,
         .terms = terms,
         .step = step,
         .free = bw_integrator_for(terms, 0),

@@ -28,15 +28,12 @@ double bw_cycles_in_record(const bw_record *record, double longest) {
 typedef struct {
     const bw_media *media;
     bw_units units;
-    const bool *tied; /* may be NULL */
-    int rise;         /* from a cell to its neighbour, at most */
     uint8_t *height;
 } slope;
 
 /* Both cells of a face keep a copy of its memory, and must advance it alike. */
-static bool must_be_level(const slope *s, bw_index cell, int face, bw_index next) {
-    if (s->tied && (s->tied[cell] || s->tied[next]))
-        return true;
+static bool must_be_level(const slope *s, bw_index cell, int face) {
+
     const bw_face bare = bw_bare_face(s->media, cell, face, s->units);
     return bw_may_remember(&bare);
 }
@@ -48,7 +45,7 @@ static bool lower_cell(const slope *s, bw_index cell) {
         const bw_index next = bw_sides(mesh, cell)[f].neighbour;
         if (next == BW_NO_CELL || s->height[next] >= s->height[cell])
             continue;
-        const int most = s->height[next] + (must_be_level(s, cell, f, next) ? 0 : s->rise);
+        const int most = s->height[next] + (must_be_level(s, cell, f) ? 0 : GRADES);
         s->height[cell] = most < s->height[cell] ? (uint8_t)most : s->height[cell];
     }
     return s->height[cell] < before;
@@ -68,10 +65,6 @@ static bw_status smooth(const slope *s) {
     }
     bw_halo_free(&halo);
     return BW_OK;
-}
-
-bw_status bw_tie_levels(const bw_media *media, bw_units units, const bool *tied, uint8_t *level) {
-    return smooth(&(slope){media, units, tied, 1, level});
 }
 
 static int level_at(int height, int shift, int count) {
@@ -120,7 +113,7 @@ static bw_status measure_heights(const bw_media *media, const bw_step_limit *lim
     }
     levels->ideal_gain = (double)model->mesh.whole.cells / bw_sum_of(model->team, steps);
     const bw_units units = {limit->stable / 2, limit->speed, limit->density, 1};
-    BW_TRY(smooth(&(slope){media, units, NULL, GRADES, levels->of_cell}));
+    BW_TRY(smooth(&(slope){media, units, levels->of_cell}));
     for (bw_index c = 0; c < model->mesh.cell_count; c++)
         cells[levels->of_cell[c]]++;
     bw_sum(model->team, cells, HEIGHTS);

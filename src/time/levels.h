@@ -22,9 +22,6 @@ typedef struct {
 bw_status bw_choose_levels(const bw_media *media, const bw_step_limit *limit, bool local,
                            bw_levels *levels);
 
-/* Collective. Lowers levels until each cell that is `tied` has that of all its neighbours. */
-bw_status bw_tie_levels(const bw_media *media, bw_units units, const bool *tied, uint8_t *level);
-
 /* The cycles end on every snapshot's time and on the record's end, and are equal in between. */
 static inline double bw_stop_time(const bw_record *record, int stop) {
     return stop < 0                        ? 0

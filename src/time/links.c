@@ -13,13 +13,16 @@ typedef struct {
     bw_catalogue meetings;
     bw_index *order_of_meeting;
     bw_index *loose_record; /* by side, of ghosts too; 0 where the shelf serves */
-    bw_index loose_count;
+    bw_index loose_count, bridge_count;
 } linker;
 
-static bw_index add_loose_face(linker *l, bw_index cell, int face) {
+static bw_index new_face(linker *l) {
     const bw_index lanes = l->grid->kernel->lanes, k = l->loose_count++;
-    return l->loose_record[bw_side_index(&l->grid->model->mesh, cell, face)] =
-               bw_first_record(l->grid, l->grid->shelf_count, k / lanes) + k % lanes;
+    return bw_first_record(l->grid, l->grid->shelf_count, k / lanes) + k % lanes;
+}
+
+static bw_index add_loose_face(linker *l, bw_index cell, int face) {
+    return l->loose_record[bw_side_index(&l->grid->model->mesh, cell, face)] = new_face(l);
 }
 
 /* Where the neighbour, or the halo, finds what a cell sends through a face. */
@@ -35,15 +38,17 @@ static bw_status build_bridges(linker *l) {
     for (bw_index place = 0; place < grid->batch_count * lanes; place++) {
         const bw_index cell = grid->cell_at[place];
         bw_batch *batch = &grid->batches[place / lanes];
-        batch->first_bridge = place % lanes ? batch->first_bridge : l->loose_count;
+        batch->first_bridge = place % lanes ? batch->first_bridge : l->bridge_count;
         for (int f = 0; f < bw_face_stride(mesh) && cell != BW_NO_CELL; f++) {
             const bw_index next = bw_sides(mesh, cell)[f].neighbour;
             if (next == BW_NO_CELL || grid->level[next] == grid->level[cell])
                 continue;
-            BW_GROW(l->context, grid->bridges, l->loose_count);
-            grid->bridges[batch->first_bridge + batch->bridge_count++] =
-                (bw_bridge){bw_record_of(grid, place, f), add_loose_face(l, cell, f),
-                            grid->level[next] < grid->level[cell]};
+            const bool to_lower = grid->level[next] < grid->level[cell];
+            const bw_index outbox = add_loose_face(l, cell, f);
+            BW_GROW(l->context, grid->bridges, l->bridge_count);
+            grid->bridges[l->bridge_count++] = (bw_bridge){bw_record_of(grid, place, f), outbox,
+                                                           to_lower ? new_face(l) : 0, to_lower};
+            batch->bridge_count++;
         }
     }
     return BW_OK;
@@ -56,20 +61,22 @@ static bw_status add_face(const bw_grid *grid, bw_halo *halo, bw_halo_list *list
     return BW_OK;
 }
 
-/* A face between two levels travels with the lower one. */
+/* A face between two levels travels with the lower one; and for a prelude, with the one that needs
+ * it. */
 static bw_status connect_face(linker *l, bw_cut_face cut) {
     bw_grid *grid = l->grid;
     const int rank = grid->model->mesh.cell[cut.ghost].owner;
     const uint8_t levels[2] = {grid->level[cut.cell], grid->level[cut.ghost]};
-    bw_cluster *cluster = &grid->clusters[levels[levels[1] < levels[0]]];
-    bw_halo *halo = &cluster->halo, *prelude = &cluster->prelude_halo;
+    bw_halo *halo = &grid->clusters[levels[levels[1] < levels[0]]].halo;
+    bw_halo *ours = &grid->clusters[levels[0]].prelude_halo,
+            *theirs = &grid->clusters[levels[1]].prelude_halo;
     const bw_index own = record_sent(l, cut.cell, cut.face),
                    ghost = add_loose_face(l, cut.ghost, cut.ghost_face);
     BW_TRY(add_face(grid, halo, &halo->out, rank, own));
     BW_TRY(add_face(grid, halo, &halo->in, rank, ghost));
     if (grid->near_source[cut.ghost])
-        BW_TRY(add_face(grid, prelude, &prelude->out, rank, own));
-    return grid->near_source[cut.cell] ? add_face(grid, prelude, &prelude->in, rank, ghost) : BW_OK;
+        BW_TRY(add_face(grid, theirs, &theirs->out, rank, own));
+    return grid->near_source[cut.cell] ? add_face(grid, ours, &ours->in, rank, ghost) : BW_OK;
 }
 
 static bw_status connect_ranks(linker *l) {
@@ -133,7 +140,8 @@ static bw_status link_face(linker *l, bw_index batch, int face) {
 }
 
 bw_status bw_link_batches(bw_grid *grid) {
-    linker l = {grid, grid->model->team->context, {.key_size = sizeof(order_key)}, NULL, NULL, 0};
+    linker l = {grid, grid->model->team->context, {.key_size = sizeof(order_key)}, NULL, NULL, 0,
+                0};
     const bw_mesh *mesh = &grid->model->mesh;
     bw_index first_order;
     BW_TRY(

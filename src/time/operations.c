@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#define EFFORT_OF_AN_OPERAND 8.0 /* operations */
+#define EFFORT_OF_AN_OPERAND 4.0 /* operations */
 
 static double operations_in(const bw_grid *grid, const bw_frame *frame, const bw_program *program) {
     const int n = frame->record.components, normal = (n > 0) + frame->record.pores;

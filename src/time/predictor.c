@@ -165,14 +165,14 @@ static int tracks_of_pass(int degree, int left) {
     return rising < 1 ? 1 : rising < left + 1 ? rising : left + 1;
 }
 
-void bw_predict_in_general(bw_builder *builder, double step) {
+void bw_predict_in_general(bw_builder *builder, double step, int degree) {
     const bw_family *family = builder->family;
     const bw_system *system = &family->system;
-    const int degree = family->operators->reference.basis.degree, most = (degree + 3) / 2;
+    const int most = (degree + 3) / 2;
     predictor p;
     p.builder = builder;
     p.timing = (bw_timing){.solve = solve_in_time, .solver = &p.known, .step = step, .keep = 1};
-    p.known.terms = degree + 2;
+    p.known.terms = family->operators->reference.basis.degree + 2;
     p.known.count = 0;
     for (int half = 0; half < 2; half++) {
         const int widths[] = {system->modes[half].count, family->paths[half].channel_count,

@@ -14,7 +14,7 @@ typedef struct {
 bw_integrator bw_integrator_for(int terms, double rate);
 
 /* Without loss both are the same scheme. The first is for a lean family only, and much faster. */
-void bw_predict_leanly(bw_builder *builder, double step);
-void bw_predict_in_general(bw_builder *builder, double step);
+void bw_predict_leanly(bw_builder *builder, double step, int degree);
+void bw_predict_in_general(bw_builder *builder, double step, int degree);
 
 #endif

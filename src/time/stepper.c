@@ -65,6 +65,7 @@ typedef struct {
     /* What all threads share at present. */
     const bw_task_list *list;
     bool after;
+    bool for_higher; /* the prelude is that of the level above */
 } pass;
 
 static char *records_of(const bw_grid *grid, bw_index shelf) {
@@ -104,13 +105,16 @@ static bw_batch_work work_of(const bw_stepper *stepper, bw_index number, const b
     return work;
 }
 
-/* outbox = keep outbox + share own, on a batch's faces towards the lower or the higher level. */
-static void fill_outboxes(const bw_grid *grid, const bw_batch *batch, bool to_lower, double keep,
-                          double share) {
-    for (bw_index k = batch->first_bridge; k < batch->first_bridge + batch->bridge_count; k++)
-        if (grid->bridges[k].to_lower == to_lower)
+/* On a batch's faces towards the higher level, outbox = keep outbox + share own. Towards the lower,
+ * it is the record of the half that is set so. */
+static void post_records(const bw_grid *grid, const bw_batch *batch, bool to_lower, double keep,
+                         double share) {
+    for (bw_index k = batch->first_bridge; k < batch->first_bridge + batch->bridge_count; k++) {
+        const bw_bridge *bridge = &grid->bridges[k];
+        if (bridge->to_lower == to_lower)
             grid->kernel->blend(&grid->families[batch->family].frame, grid->records,
-                                grid->bridges[k].outbox, keep, grid->bridges[k].own, share);
+                                to_lower ? bridge->half : bridge->outbox, keep, bridge->own, share);
+    }
 }
 
 static void run_task(const pass *p, int thread, bw_task task, const bw_index ahead[2]) {
@@ -127,12 +131,15 @@ static void run_task(const pass *p, int thread, bw_task task, const bw_index ahe
     if (predicts && family->meets_lower) {
         bw_batch_work trial = work;
         trial.state = memcpy(worker->spare_state, work.state, state_bytes(grid, &family->frame));
+        trial.injections = p->stepper->excitation.halves + batch->first_injection;
         run(&family->frame, &family->stages[BW_HALF_STEP].before, &trial);
-        fill_outboxes(grid, batch, true, 0, 1);
+        post_records(grid, batch, true, 0, 1);
     }
     const int lane = run(&family->frame, task.after ? &programs->after : &programs->before, &work);
     if (predicts)
-        fill_outboxes(grid, batch, false, p->second, 0.5);
+        post_records(grid, batch, false, p->second, 0.5);
+    else if (p->for_higher)
+        post_records(grid, batch, false, 0, 1);
     if (lane != BW_NONE && worker->runaway_cell == BW_NO_CELL) {
         worker->runaway_cell = grid->cell_at[task.batch * grid->kernel->lanes + lane];
         worker->runaway_time = p->t;
@@ -145,6 +152,8 @@ static void run_share(void *user, int thread) {
     const int threads = p->stepper->grid->threads;
     for (bw_index k = thread; k < p->list->count; k += threads) {
         const bw_index next = p->list->tasks[(k + threads) % p->list->count].batch;
+        if (p->for_higher && !p->stepper->grid->batches[p->list->tasks[k].batch].bridge_count)
+            continue;
         run_task(p, thread, (bw_task){p->list->tasks[k].batch, p->after}, (bw_index[]){next, next});
     }
 }
@@ -171,19 +180,53 @@ static void run_interior(void *user, int thread) {
     }
 }
 
-static void run_prelude(pass p) {
-    p.stage = BW_PRELUDE;
-    run_halves(p, &p.cluster->prelude, false);
-    bw_halo_exchange(&p.cluster->prelude_halo, p.stepper->grid->records);
-    run_halves(p, &p.cluster->prelude, true);
+/* Outboxes towards the lower level, from the means over the step's first half and over all of it.
+ */
+typedef struct {
+    const bw_grid *grid;
+    const bw_task_list *list;
+    double of_half, of_whole;
+} delivery;
+
+static void fill_outboxes(void *user, int thread) {
+    const delivery *d = user;
+    const bw_grid *grid = d->grid;
+    for (bw_index k = thread; k < d->list->count; k += grid->threads) {
+        const bw_batch *batch = &grid->batches[d->list->tasks[k].batch];
+        const bw_frame *frame = &grid->families[batch->family].frame;
+        for (bw_index n = batch->first_bridge; n < batch->first_bridge + batch->bridge_count; n++) {
+            const bw_bridge *bridge = &grid->bridges[n];
+            if (!bridge->to_lower)
+                continue;
+            grid->kernel->blend(frame, grid->records, bridge->outbox, 0, bridge->half, d->of_half);
+            if (d->of_whole != 0)
+                grid->kernel->blend(frame, grid->records, bridge->outbox, 1, bridge->own,
+                                    d->of_whole);
+        }
+    }
 }
 
-/* The mean over a step's second half is what the first leaves of the whole. */
-static void send_second_halves(void *user, int thread) {
-    const pass *p = user;
-    const bw_grid *grid = p->stepper->grid;
-    for (bw_index k = thread; k < p->cluster->rim.count; k += grid->threads)
-        fill_outboxes(grid, &grid->batches[p->cluster->rim.tasks[k].batch], true, -1, 2);
+static void deliver(const bw_grid *grid, const bw_task_list *list, double of_half,
+                    double of_whole) {
+    bw_in_parallel(grid->threads, list->count > grid->threads, fill_outboxes,
+                   &(delivery){grid, list, of_half, of_whole});
+}
+
+/* The level below is at this time too. The one above is within its step, where a straight line
+ * through its two means stands for it. */
+static void run_prelude(pass p, int level) {
+    const bw_grid *grid = p.stepper->grid;
+    p.stage = BW_PRELUDE;
+    if (level + 1 < grid->level_count)
+        deliver(grid, &p.cluster[1].prelude, p.second ? 0 : 2, p.second ? 1 : -1);
+    if (level > 0) {
+        pass lower = p;
+        lower.for_higher = true;
+        run_halves(lower, &p.cluster[-1].prelude, false);
+    }
+    run_halves(p, &p.cluster->prelude, false);
+    bw_halo_exchange(&p.cluster->prelude_halo, grid->records);
+    run_halves(p, &p.cluster->prelude, true);
 }
 
 static void take_step(bw_stepper *stepper, int level, double t, bool second,
@@ -193,7 +236,9 @@ static void take_step(bw_stepper *stepper, int level, double t, bool second,
     const double step = ldexp(stepper->step, level + 1 - grid->level_count);
     pass p = {.stepper = stepper, .cluster = cluster, .t = t, .second = second};
     if (grid->scheme->has_prelude)
-        run_prelude(p);
+        run_prelude(p, level);
+    if (level + 1 < grid->level_count)
+        deliver(grid, &cluster[1].rim, second ? -1 : 1, second ? 2 : 0);
     for (p.stage = 0; p.stage < grid->scheme->stages; p.stage++) {
         bw_excitation_at(grid, &stepper->excitation, level, p.stage, t, step);
         run_halves(p, &cluster->rim, false);
@@ -201,9 +246,6 @@ static void take_step(bw_stepper *stepper, int level, double t, bool second,
         bw_in_parallel(grid->threads, cluster->batch_count > cluster->rim.count + 1, run_interior,
                        &p);
         for (int half = 0; half < 2 && level > 0; half++) {
-            if (half)
-                bw_in_parallel(grid->threads, cluster->rim.count > grid->threads,
-                               send_second_halves, &p);
             take_step(stepper, level - 1, t + half * step / 2, half, watcher);
             watcher.reached(watcher.user, level - 1, t + (half + 1) * step / 2);
         }
