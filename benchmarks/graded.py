@@ -2,9 +2,17 @@
 
 import subprocess
 from pathlib import Path
+from statistics import median
 
 from benchmarks.exact import green
-from benchmarks.launch import Case, lab, solve, worst_misfit
+from benchmarks.launch import Case, Result, lab, solve, worst_misfit
+
+# The coarsest cells, the half width and the radius of the finest cells in m; and the seconds timed.
+MESHES = {
+    "triangle": (2e-3, 0.04, 1e-3, 6e-7),
+    "quadrilateral": (2e-3, 0.04, 1e-3, 6e-7),
+    "tetrahedron": (3e-3, 0.015, 8e-4, 1.2e-7),
+}
 
 
 def graded_case(
@@ -41,29 +49,33 @@ def graded_case(
     return case
 
 
-def report(folder: Path, ranks: int) -> None:
-    """In 3D the record is cut short, and too short for a misfit."""
-    for shape, *sizes in (
-        ("triangle", 2e-3, 0.04, 1e-3),
-        ("quadrilateral", 2e-3, 0.04, 1e-3),
-        ("tetrahedron", 3e-3, 0.015, 8e-4),
-    ):
-        case, results = graded_case(folder, shape, sizes[0], sizes[1], sizes[2]), []
-        if shape == "tetrahedron":
-            case["record"]["duration"] = 3e-7
-        for local in False, True:
-            case["solver"]["local_time_stepping"] = local
-            results.append(solve(case, folder, ranks))
-        record, (plain, stepped) = results[1].record, (r.record["step_seconds"] for r in results)
-        steps, gain = record["local_steps"], plain / stepped
-        print(
-            f"{shape}: {steps['cells']} cells; {plain:.1f} s and {stepped:.1f} s, a gain of {gain:.2f}, "
-            f"which is {gain / steps['gain']:.0%} of the levels' {steps['gain']:.2f} and "
-            f"{gain / steps['ideal_gain']:.0%} of the cells' {steps['ideal_gain']:.2f}",
-            flush=True,
-        )
-        if shape != "tetrahedron":
-            exact = green(case)
+def both_ways(case: Case, folder: Path, ranks: int) -> list[Result]:
+    solvers = ({**case["solver"], "local_time_stepping": local} for local in (False, True))
+    return [solve({**case, "solver": solver}, folder, ranks) for solver in solvers]
+
+
+def gains(folder: Path, ranks: int) -> None:
+    """The median of three, over the start of the record."""
+    for shape, (coarsest, half_width, core, duration) in MESHES.items():
+        case = graded_case(folder, shape, coarsest, half_width, core)
+        case["record"]["duration"] = duration
+        for count in sorted({1, ranks}):
+            pairs = [[run.record for run in both_ways(case, folder, count)] for _ in range(3)]
+            gain = median(plain["step_seconds"] / local["step_seconds"] for plain, local in pairs)
+            steps = pairs[0][1]["local_steps"]
             print(
-                "  misfit", *(f"{worst_misfit(r.traces, exact):.3%}" for r in results), flush=True
+                f"{shape} {steps['cells']}, {count} ranks: a gain of {gain:.2f}, "
+                f"which is {gain / steps['gain']:.0%} of the levels' {steps['gain']:.2f} and "
+                f"{gain / steps['ideal_gain']:.0%} of the cells' {steps['ideal_gain']:.2f}",
+                flush=True,
             )
+
+
+def misfits(folder: Path, ranks: int) -> None:
+    """In 3D the whole record would take most of an hour with global steps."""
+    for shape in "triangle", "quadrilateral":
+        coarsest, half_width, core, _ = MESHES[shape]
+        case = graded_case(folder, shape, coarsest, half_width, core)
+        exact = green(case)
+        found = [worst_misfit(result.traces, exact) for result in both_ways(case, folder, ranks)]
+        print(f"{shape}: misfit {found[0]:.3%} with global steps, {found[1]:.3%} with local ones")

@@ -95,7 +95,12 @@ def steps(options: argparse.Namespace, folder: Path) -> None:
 
 def local(options: argparse.Namespace, folder: Path) -> None:
     print("Local time steps on Gmsh meshes graded 16 to 1")
-    graded.report(folder, options.ranks)
+    graded.gains(folder, options.ranks)
+
+
+def local_misfit(options: argparse.Namespace, folder: Path) -> None:
+    print("The same meshes, against the Green's function")
+    graded.misfits(folder, options.ranks)
 
 
 def table(options: argparse.Namespace, folder: Path) -> None:
@@ -127,7 +132,8 @@ def penalty(_: argparse.Namespace, folder: Path) -> None:
 
 
 def main() -> None:
-    every = kernels, speedup, memory, gridded, linear, shots, steps, local, table, penalty
+    every = [kernels, speedup, memory, gridded, linear, shots, steps, local, local_misfit]
+    every += [table, penalty]
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", choices=list(parts))

@@ -12,6 +12,7 @@ import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -19,9 +20,9 @@ from matplotlib.figure import Figure
 from benchmarks.launch import ROOT, Case, lab, launch, machine_rates, write_case
 
 # Cells along the cube's edge that are far too many for the caches.
-SIDES = {"time": 32, "red-black": 128}
+SIDES = {"time": 32, "red-black": 96}
 CELL = 5e-4  # m
-STEP, STEPS = 5e-9, 48
+STEP, STEPS = 5e-9, 24
 Row = dict[str, Any]
 
 
@@ -99,15 +100,20 @@ def words_of(point: Point, root: Path, repeat: int) -> list[str]:
     return [str(write_case(case_of(point), folder)), "-o", str(folder / f"run{repeat}"), "--force"]
 
 
-def run_here(points: list[Point], options: argparse.Namespace) -> None:
-    """The repeats take turns, so that a slow spell of the machine strikes all points alike."""
+def run_here(points: list[Point], options: argparse.Namespace) -> dict[int, float]:
+    """The repeats take turns, so that a slow spell of the machine strikes all points alike.
+    Returns the memory's bandwidth for each number of cores."""
+    bandwidths: dict[int, list[float]] = {point.ranks * point.threads: [] for point in points}
     for repeat in range(options.repeats):
         for point in points:
             os.environ["OMPI_MCA_rmaps_base_mapping_policy"] = f"slot:PE={point.threads}"
             done = launch("run", *words_of(point, options.output, repeat), ranks=point.ranks)
             if done.returncode:
                 sys.exit(f"{point.folder(options.output)}: {done.stderr}")
-    del os.environ["OMPI_MCA_rmaps_base_mapping_policy"]
+        del os.environ["OMPI_MCA_rmaps_base_mapping_policy"]
+        for count, measured in bandwidths.items():
+            measured.append(machine_rates(count)[1])
+    return {count: median(measured) for count, measured in bandwidths.items()}
 
 
 def submit(points: list[Point], options: argparse.Namespace) -> None:
@@ -124,7 +130,8 @@ def submit(points: list[Point], options: argparse.Namespace) -> None:
 
 
 def row_of(point: Point, series: str, root: Path) -> Row | None:
-    """From the fastest repeat. A step is a sweep, for red-black."""
+    """From the median repeat: the fastest would favour few cores, which are sooner all lucky.
+    A step is a sweep, for red-black."""
     records = [json.loads(path.read_text()) for path in point.folder(root).glob("run*/run.json")]
     if not records:
         print(f"{point.folder(root)} has no results", file=sys.stderr)
@@ -132,18 +139,19 @@ def row_of(point: Point, series: str, root: Path) -> Row | None:
     count, spent = (
         ("steps", "step_seconds") if point.solver == "time" else ("sweeps", "iteration_seconds")
     )
-    best = min(records, key=lambda record: record[spent] / record[count])
+    records.sort(key=lambda record: record[spent] / record[count])
+    middle = records[len(records) // 2]
     return {
         "solver": point.solver,
         "series": series,
         "ranks": point.ranks,
         "threads": point.threads,
-        "cells": best["cells"],
-        "seconds_per_step": best[spent] / best[count],
-        "setup_seconds": min(r["seconds"]["total"] - r[spent] for r in records),
-        "bytes_of_largest_rank": best["peak_memory_of_largest_rank"],
-        "imbalance": best["imbalance"],
-        **{f"{key}_per_step": value / best[count] for key, value in best["traffic"].items()},
+        "cells": middle["cells"],
+        "seconds_per_step": middle[spent] / middle[count],
+        "setup_seconds": median(r["seconds"]["total"] - r[spent] for r in records),
+        "bytes_of_largest_rank": middle["peak_memory_of_largest_rank"],
+        "imbalance": middle["imbalance"],
+        **{f"{key}_per_step": value / middle[count] for key, value in middle["traffic"].items()},
     }
 
 
@@ -211,14 +219,14 @@ def parse() -> argparse.Namespace:
     )
     parser.add_argument("--threads", nargs="+", type=int, default=[1], help="on each rank")
     parser.add_argument("--side", type=int, help=f"cells along the cube's edge; else {SIDES}")
-    parser.add_argument("--repeats", type=int, help="3 here, and 1 through SLURM")
+    parser.add_argument("--repeats", type=int, help="5 here, and 1 through SLURM")
     parser.add_argument(
         "--slurm", action="store_true", help="submit a job for each point, and wait"
     )
     parser.add_argument("--collect", action="store_true", help="run nothing; use what has finished")
     parser.add_argument("-o", "--output", type=Path, default=Path("scaling.out"))
     options = parser.parse_args()
-    options.repeats = options.repeats or (1 if options.slurm else 3)
+    options.repeats = options.repeats or (1 if options.slurm else 5)
     if (
         min(
             *options.ranks,
@@ -250,11 +258,10 @@ def main() -> None:
     ]
     points = list(dict.fromkeys(point for _, line in lines for point in line))
     bandwidths, table = {}, []
-    if not options.collect:
-        (submit if options.slurm else run_here)(points, options)
-    if not options.collect and not options.slurm:
-        for count in {point.ranks * point.threads for point in points}:
-            bandwidths[count] = max(machine_rates(count)[1] for _ in range(options.repeats))
+    if options.slurm and not options.collect:
+        submit(points, options)
+    elif not options.collect:
+        bandwidths = run_here(points, options)
     for series, line in lines:
         rows = [row for point in line if (row := row_of(point, series, options.output))]
         add_efficiency(rows, bandwidths)

@@ -89,3 +89,11 @@ bw_status bw_find_family(bw_grid *grid, bw_catalogue *known, bw_index cell, bw_i
     }
     return BW_OK;
 }
+
+bw_index bw_meeting_twin(const bw_catalogue *known, bw_index family) {
+    family_key key = *(const family_key *)bw_catalogue_key(known, family);
+    if (key.meets_lower)
+        return BW_NONE;
+    key.meets_lower = true;
+    return bw_catalogue_find(known, &key);
+}

@@ -27,18 +27,44 @@ static bw_status open_batch(bw_grid *grid, bw_index family) {
     return BW_OK;
 }
 
+/* Sets the family of each place on the curve. Any cell may run the programs of one that meets a
+ * lower level, so a family's last few cells go to such a batch's idle lanes, if they fit. */
+static bw_status find_families(bw_grid *grid, const bw_index *curve, bw_index *family_at) {
+    bw_context *context = grid->model->team->context;
+    const bw_index cells = grid->model->mesh.cell_count, lanes = grid->kernel->lanes;
+    bw_catalogue known = {0};
+    bw_index *count = NULL;
+    for (bw_index k = 0; k < cells; k++) {
+        BW_TRY(bw_find_family(grid, &known, curve[k], &family_at[k]));
+        BW_GROW(context, count, family_at[k]);
+        count[family_at[k]]++;
+    }
+    for (bw_index k = cells; k-- > 0 && grid->level_count > 1;) {
+        const bw_index own = family_at[k], left = count[own] % lanes;
+        const bw_index twin = left ? bw_meeting_twin(&known, own) : BW_NONE;
+        if (twin == BW_NONE || count[twin] % lanes == 0 || count[twin] % lanes + left > lanes)
+            continue;
+        count[own]--;
+        count[family_at[k] = twin]++;
+    }
+    bw_free(context, count);
+    bw_catalogue_free(context, &known);
+    return BW_OK;
+}
+
 /* Along the curve, each family fills one batch after another, so neighbours stay close in memory.
  */
 static bw_status form_batches(bw_grid *grid) {
     bw_context *context = grid->model->team->context;
     const bw_mesh *mesh = &grid->model->mesh;
-    bw_catalogue known = {0};
-    bw_index *curve, *next_place = NULL;
+    bw_index *curve, *family_at, *next_place;
     BW_NEW(context, grid->place_of, mesh->cell_count);
+    BW_NEW(context, family_at, mesh->cell_count);
     BW_TRY(bw_order_along_curve(context, mesh, &curve));
-    for (bw_index k = 0, family; k < mesh->cell_count; k++) {
-        BW_TRY(bw_find_family(grid, &known, curve[k], &family));
-        BW_GROW(context, next_place, family);
+    BW_TRY(find_families(grid, curve, family_at));
+    BW_NEW(context, next_place, grid->family_count);
+    for (bw_index k = 0; k < mesh->cell_count; k++) {
+        const bw_index family = family_at[k];
         if (next_place[family] % grid->kernel->lanes == 0) {
             next_place[family] = grid->batch_count * grid->kernel->lanes;
             BW_TRY(open_batch(grid, family));
@@ -55,7 +81,7 @@ static bw_status form_batches(bw_grid *grid) {
     }
     bw_free(context, curve);
     bw_free(context, next_place);
-    bw_catalogue_free(context, &known);
+    bw_free(context, family_at);
     return BW_OK;
 }
 

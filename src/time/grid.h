@@ -105,6 +105,8 @@ bw_status bw_grid_create(bw_grid *grid);
 
 /* The parts of that. */
 bw_status bw_find_family(bw_grid *grid, bw_catalogue *known, bw_index cell, bw_index *family);
+/* The family that differs only in meeting a lower level; or BW_NONE. */
+bw_index bw_meeting_twin(const bw_catalogue *known, bw_index family);
 bw_status bw_number_flux_tables(bw_grid *grid);
 bw_status bw_estimate_matrices(bw_grid *grid);
 double bw_cost_of(const bw_grid *grid, const bw_family *family);

@@ -65,7 +65,8 @@ static const double mean[K] = {1};
 static tracks tracks_of_round(const predictor *p, int round) {
     const int degree = p->degree;
     tracks low = {.count = 2 - degree % 2 + 2 * round}, needed = {0};
-    const double rounding = p->builder->kernel->real_size == sizeof(float) ? 1e-7 : 1e-13;
+    /* What a track adds is of third order in the step, so this share of it is lost in rounding. */
+    const double rounding = p->builder->kernel->real_size == sizeof(float) ? 1e-5 : 1e-13;
     const bw_integrator *const kinds[] = {&p->free, &p->dragged};
     double of_force[K], moment[K];
     pull_back(&p->free, mean, moment);
