@@ -1,4 +1,6 @@
-# make            build/biotwave
+# make            build/biotwave and the library
+# make install    into PREFIX, below DESTDIR if that is set; make uninstall undoes it
+# make dist       a tarball of the source
 # make test       the tests (scripts/test installs what they need first)
 # make test-slow  the slower tests, which CI runs too
 # make test-long  the slowest
@@ -10,8 +12,11 @@
 -include config.mk
 
 BUILD ?= build
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
 ARCH ?= -march=native
 CFLAGS ?= -O3 -g
+SONAME := libbiotwave.so.0
 PKG_CONFIG ?= pkg-config
 PYTHON ?= $(shell scripts/find-python)
 
@@ -51,26 +56,34 @@ LANGUAGE := -std=c11 -D_GNU_SOURCE -Iinclude -Isrc $(foreach l,$(LIBRARIES),$($(
 NUMERICS := -ffp-contract=fast -fno-math-errno \
 	$(shell $(CC) -Werror -fcx-fortran-rules -fsyntax-only -xc /dev/null 2>/dev/null && \
 		echo -fcx-fortran-rules)
-COMPILE := $(CC) $(LANGUAGE) $(NUMERICS) $(ARCH) -Wall -Wextra $(CFLAGS)
+COMPILE := $(CC) $(LANGUAGE) $(NUMERICS) $(ARCH) -fPIC -fno-semantic-interposition -Wall -Wextra $(CFLAGS)
 LINK := $(OPENMP) $(LDFLAGS) $(foreach l,$(LIBRARIES),$($(l)_LIBS)) -lm $(LDLIBS)
 
-SOURCES := $(filter-out src/app/main.c,$(wildcard src/*/*.c))
+COMMAND_SOURCES := src/app/main.c src/app/plot.c
+SOURCES := $(filter-out $(COMMAND_SOURCES),$(wildcard src/*/*.c))
 TEST_SOURCES := $(wildcard tests/unit/*.c)
 BENCH_SOURCES := $(wildcard benchmarks/*.c)
-ALL_SOURCES := $(SOURCES) src/app/main.c $(TEST_SOURCES) $(BENCH_SOURCES)
+ALL_SOURCES := $(SOURCES) $(COMMAND_SOURCES) $(TEST_SOURCES) $(BENCH_SOURCES)
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
 
 .PHONY: all programs test test-slow test-long test-targets lint bench scaling clean has-library FORCE
-all: $(BUILD)/biotwave
-programs: $(BUILD)/biotwave $(BUILD)/unit-tests $(BUILD)/kernel-bench
+all: $(BUILD)/biotwave $(BUILD)/libbiotwave.so
+programs: all $(BUILD)/unit-tests $(BUILD)/kernel-bench
 
 $(BUILD)/libbiotwave.a: $(call objects,$(SOURCES))
 	@rm -f $@
 	@$(AR) rcs $@ $^
 
-$(BUILD)/biotwave: $(call objects,src/app/main.c) $(BUILD)/libbiotwave.a
+$(BUILD)/biotwave: $(call objects,$(COMMAND_SOURCES)) $(BUILD)/libbiotwave.a
 	@echo "link $@"
 	@$(CC) $(CFLAGS) -o $@ $^ $(LINK)
+
+$(call objects,src/app/plot.c): scripts/plot.py
+
+$(BUILD)/libbiotwave.so: $(call objects,$(SOURCES)) packaging/exports.map
+	@echo "link $@"
+	@$(CC) $(CFLAGS) -shared -Wl,-soname,$(SONAME),--version-script,packaging/exports.map \
+		-o $@ $(filter %.o,$^) $(LINK)
 
 $(BUILD)/unit-tests: $(call objects,$(TEST_SOURCES)) $(BUILD)/libbiotwave.a
 	@echo "link $@"
@@ -122,4 +135,5 @@ scaling: $(BUILD)/biotwave $(BUILD)/kernel-bench
 clean:
 	rm -rf $(BUILD)
 
+include packaging/install.mk
 -include $(patsubst %.o,%.d,$(call objects,$(ALL_SOURCES)))

@@ -35,11 +35,15 @@ for word; do
     [ "$word" != --force ] || [ "${SLURM_RESTART_COUNT:-0}" -gt 0 ] || restart=
 done
 
+# The scripts lie in the source, or in share/biotwave of an installation.
+program=$jobs/../build/biotwave
+[ -e "$jobs/../Makefile" ] || program=$jobs/../../../bin/biotwave
+
 deadline=
 trap 'deadline=$((SECONDS + warning_seconds * 4 / 5))' USR1
 trap : TERM # when the job is cancelled, the ranks still write a checkpoint
 srun ${SLURM_CPUS_PER_TASK:+"--cpus-per-task=$SLURM_CPUS_PER_TASK"} "${srun_options[@]}" \
-    "${BIOTWAVE:-$jobs/../build/biotwave}" run ${restart:+"$restart"} "$@" &
+    "${BIOTWAVE:-$program}" run ${restart:+"$restart"} "$@" &
 step=$!
 
 # A signal ends a wait early.

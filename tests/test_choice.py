@@ -1,10 +1,13 @@
 """The method that a case is given if it names none, and the keys that do not go together."""
 
+import re
+
 import pytest
+import yaml
 
 from benchmarks.exact import green
 from benchmarks.launch import launch, read_result, worst_misfit
-from cases import ROCK, WATER, changed, penalised, survey
+from cases import ROCK, WATER, changed, penalised, sample, survey
 
 SPECTRA = {"record__spectra": {"frequencies": [10]}}
 TRIANGLES = {"mesh__box__shape": "triangle"}
@@ -92,3 +95,24 @@ def test_a_penalty_too_small_to_be_stable_gets_a_warning(check):
 
     assert warned(**penalised(3, penalty=1))
     assert not warned(**penalised(3, "nipg", penalty=1)) and not warned(**penalised(3))
+
+
+@pytest.mark.parametrize(
+    "solver",
+    [{"domain": "frequency"}, {"domain": "time", "degree": 1}, {"element": "sipg", "degree": 1}],
+)
+def test_each_remedy_for_too_few_points_is_enough(check, solver):
+    case = sample(1, 16, ROCK, solver=solver, receivers={"position": [0.02]})
+    size, keys = re.search(
+        r"cells of (\S+) m would .* would do with (.*)", check(case)["log"]
+    ).groups()
+    assert (
+        "distorted"
+        not in check(changed(case, mesh__box__cells=[int(0.048 / float(size)) + 1]))["log"]
+    )
+    higher = {**solver, **yaml.safe_load(f"{{{keys}}}")}
+    assert "distorted" not in check(changed(case, solver=higher))["log"]
+    assert (
+        "distorted"
+        in check(changed(case, solver=higher, solver__degree=higher["degree"] - 1))["log"]
+    )

@@ -255,6 +255,9 @@ def test_doubtful_input_runs_with_a_warning(check, changes, phrase):
         "0,002;A 1;0,001;\r\n;;;\r\n0,0045;B;0,003;wet\r\n",
         '# no header\n"A 1"  1e-3 2e-3\n B 3e-3\t 4.5e-3',
         "# id,name,y,x\n7,A 1,0.002,0.001\n8,B,0.0045,0.003\n",
+        "name;x (mm);Y [CM]\nA 1;1;0,2\nB;3;0,45\n",
+        'name x (mm) y_km\n"A 1" 1 2e-6\nB 3 4.5e-6\n',
+        "name,x,y\nA 1,1 mm,2mm\nB,0.003,0.45 cm\n",
         "\ufeffNAME\tX\tY\nA 1\t0.001\t0.002\t\nB\t0.003\t0.0045\n",
     ],
 )
@@ -289,7 +292,10 @@ def test_receiver_tables(command, tmp_path, table):
         ("name,x,z\na,0,0\n", ["s.csv:1:", "no y"]),
         ("name;x;y\na;1.000;0,5\n", ["s.csv:2:", "decimal mark"]),
         ("name,x,y,material\na,0,0,snad\n", ["s.csv:2:", "did you mean 'sand'"]),
-        ("name,x (km),y (km)\na,0,0\n", ["s.csv:1:", "metres"]),
+        ("name,x (deg),y (deg)\na,0,0\n", ["s.csv:1:", "'x (deg)'", "wrong kind of unit"]),
+        ("name,x_old,y\na,0,0\n", ["s.csv:1:", "'x_old'", "no known unit"]),
+        ("a N 0 0 0 0\nb N 0 0 0\n", ["s.csv:2:", "STATIONS file has 6"]),
+        ("a N 0 0 0 0.001\n", ["s.csv:1:", "burial 0"]),
     ],
 )
 def test_faulty_receiver_tables(refused, tmp_path, table, phrases):

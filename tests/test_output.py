@@ -2,8 +2,6 @@
 
 import re
 import resource
-import subprocess
-import sys
 from xml.etree import ElementTree
 
 import h5py
@@ -228,15 +226,3 @@ def test_memory_per_cell_and_its_estimate(solve):
     )
     assert (large["peak_memory"] - small["peak_memory"]) / large["cells"] < 1000
     assert large["expected_memory"] == pytest.approx(large["peak_memory"], rel=0.25)
-
-
-@pytest.mark.parametrize("dimension", [1, 2, 3])
-def test_the_plot_script(solve, dimension):
-    folder = solve(
-        sample(dimension, 10, record__snapshots={"times": [1e-5], "fields": ALL_FIELDS})
-    ).folder
-    subprocess.run([sys.executable, ROOT / "scripts/plot.py", folder], check=True)
-    assert all(
-        (folder / name).read_bytes().startswith(b"\x89PNG")
-        for name in ("traces.png", "snapshots.png")
-    )

@@ -5,10 +5,16 @@
 #ifndef BIOTWAVE_BIOTWAVE_H
 #define BIOTWAVE_BIOTWAVE_H
 
+#include <biotwave/seismograms.h>
 #include <biotwave/status.h>
 #include <mpi.h>
 #include <signal.h>
 #include <stdbool.h>
+#include <stdio.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
 
 #define BW_VERSION "0.1.0"
 
@@ -18,10 +24,14 @@ typedef struct bw_job bw_job;
 bw_job *bw_job_create(MPI_Comm communicator);
 void bw_job_destroy(bw_job *job);
 
+/* Where rank 0 writes notes and progress, in place of standard output. Warnings go to standard
+ * error. NULL silences both. */
+void bw_job_set_log(bw_job *job, FILE *stream);
+
 /* Reads a case file, in place of any read before. */
 bw_status bw_job_load(bw_job *job, const char *path);
 
-/* Applies "dotted.path=YAML value" to the loaded case. */
+/* Applies "dotted.path=YAML value" to the loaded case. A failure leaves the case as it was. */
 bw_status bw_job_set(bw_job *job, const char *assignment);
 
 /* Adds one word, an option or its value, to the case's solver.petsc_options. A call that needs
@@ -45,6 +55,17 @@ bw_status bw_job_run(bw_job *job, const char *directory, bool force);
  * of this case are left as they are. */
 bw_status bw_job_restart(bw_job *job, const char *directory, bool force);
 
+/* Reads "displacement", "velocity" or "pressure" from a folder of results; no case need be loaded.
+ * Rank 0 gets them, and the other ranks get counts of 0. The arrays are the job's, and last until
+ * it reads again or is destroyed. */
+bw_status bw_job_read_traces(bw_job *job, const char *directory, const char *field,
+                             bw_seismograms *seismograms);
+
+/* Adds a folder's traces to it in other formats: any of "segy", "su" and "csv", parted by commas.
+ * The first two multiply the times and lengths in their headers by `header_scale`, usually 1. */
+bw_status bw_job_export(bw_job *job, const char *directory, const char *formats,
+                        double header_scale, bool force);
+
 /* Has a run write a checkpoint, and return BW_STOPPED, soon after the flag is set on any rank. The
  * library handles no signals itself. NULL watches nothing. */
 void bw_job_watch(bw_job *job, const volatile sig_atomic_t *stop);
@@ -60,5 +81,9 @@ const char *bw_job_message(const bw_job *job);
  * error inside PETSc, can fail alone; the others may then be waiting for it, and the caller should
  * use MPI_Abort. */
 bool bw_job_failure_is_shared(const bw_job *job);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

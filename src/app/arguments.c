@@ -1,7 +1,7 @@
 #include "app/arguments.h"
 
 #include "base/memory.h"
-#include "base/words.h"
+#include "base/units.h"
 
 #include <math.h>
 #include <string.h>
@@ -12,11 +12,15 @@ const char bw_usage[] =
     "       biotwave check CASE.yaml [--set KEY=VALUE]... [--shot N] [--json] [-- PETSC_OPTIONS]\n"
     "       biotwave material CASE.yaml [--set KEY=VALUE]... [--frequency HZ]...\n"
     "       biotwave partition CASE.yaml [-o FILE] [--set KEY=VALUE]... [--ranks N] [--force]\n"
+    "       biotwave export DIR --format segy|su|csv... [--header-scale N] [--force]\n"
+    "       biotwave plot DIR [--shot N] [--slice AXIS[=METRES]] [-o FOLDER]\n"
     "\n"
     "  run          solve the case; start it with mpirun or srun for more ranks\n"
     "  check        validate it, and print its mesh, wave speeds, frequencies and memory\n"
     "  material     print the speed and Q of every wave in every material, as CSV\n"
     "  partition    write its mesh as a file that any number of ranks read in slices\n"
+    "  export       add a finished run's traces to its folder as SEG-Y, Seismic Unix or CSV\n"
+    "  plot         draw a finished run as PNG files; this needs Python, h5py and matplotlib\n"
     "\n"
     "  -o           where output goes; the default is the case's name plus .out, or .mesh.h5\n"
     "  --set K=V    add or replace a value, as in --set 'mesh.box.cells=[8,8,8]'\n"
@@ -30,7 +34,7 @@ const char bw_usage[] =
     "Exit status: 0 done, 2 bad input, 3 the solver failed, 4 no disk space or memory,\n"
     "75 stopped by SIGUSR1 or SIGTERM, with a checkpoint.\n";
 
-static const char *const commands[] = {"run", "check", "material", "partition"};
+static const char *const commands[] = {"run", "check", "material", "partition", "export", "plot"};
 
 /* Those before FORCE take a value. */
 typedef enum {
@@ -40,6 +44,8 @@ typedef enum {
     FREQUENCY,
     SHOT,
     RANKS,
+    FORMAT,
+    HEADER_SCALE,
     FORCE,
     RESTART,
     JSON,
@@ -54,11 +60,13 @@ static const struct {
 } options[OPTIONS] = {
     {"-o", WRITERS},
     {"--output", WRITERS},
-    {"--set", ~0U},
+    {"--set", ~(1U << BW_EXPORT)},
     {"--frequency", 1 << BW_MATERIAL},
     {"--shot", SOLVERS},
     {"--ranks", 1 << BW_PARTITION},
-    {"--force", WRITERS},
+    {"--format", 1 << BW_EXPORT},
+    {"--header-scale", 1 << BW_EXPORT},
+    {"--force", WRITERS | 1 << BW_EXPORT},
     {"--restart", 1 << BW_RUN},
     {"--json", 1 << BW_CHECK},
 };
@@ -102,15 +110,23 @@ static bw_status apply(bw_context *context, option which, const char *value,
         return read_count(context, which, value, 0, &arguments->shot);
     if (which == RANKS)
         return read_count(context, which, value, 1, &arguments->ranks);
-    if (which == SET)
+    if (which == HEADER_SCALE)
+        return bw_parse_number(value, &arguments->header_scale)
+                   ? BW_OK
+                   : BW_FAIL(context, BW_BAD_INPUT,
+                             "--header-scale %s: give a number, such as 1000", value);
+    if (which == FORMAT)
+        bw_append(&arguments->formats, "%s%s", *arguments->formats.text ? "," : "", value);
+    else if (which == SET)
         arguments->settings[arguments->setting_count++] = value;
     else if (which != FREQUENCY && arguments->output)
         return BW_FAIL(context, BW_BAD_INPUT, "-o is given twice; keep one");
     else if (which != FREQUENCY)
         arguments->output = value;
-    else if (!bw_parse_number(value, &arguments->frequencies[arguments->frequency_count++]))
-        return BW_FAIL(context, BW_BAD_INPUT, "--frequency %s: give a number of Hz, such as 320e3",
-                       value);
+    else if (*bw_parse_quantity(value, "Hz", &arguments->frequencies[arguments->frequency_count++])
+                  .text)
+        return BW_FAIL(context, BW_BAD_INPUT,
+                       "--frequency %s: give a number of Hz, such as 320e3 or 320kHz", value);
     return BW_OK;
 }
 
@@ -156,10 +172,10 @@ static const char *default_output(bw_context *context, const bw_arguments *argum
 }
 
 bw_status bw_parse_arguments(bw_context *context, int argc, char **argv, bw_arguments *arguments) {
-    *arguments = (bw_arguments){.command = BW_HELP, .shot = -1};
+    *arguments = (bw_arguments){.command = BW_HELP, .shot = -1, .header_scale = 1};
     if (argc < 2)
         return BW_FAIL(context, BW_BAD_INPUT, "give a command\n%s", bw_usage);
-    for (int k = 1; k < argc && strcmp(argv[k], "--") != 0; k++)
+    for (int k = 1; k < argc && strcmp(argv[1], "plot") != 0 && strcmp(argv[k], "--") != 0; k++)
         if (!strcmp(argv[k], "--help") || !strcmp(argv[k], "-h") || !strcmp(argv[1], "help"))
             return BW_OK;
     arguments->command = BW_PRINT_VERSION;
@@ -170,15 +186,17 @@ bw_status bw_parse_arguments(bw_context *context, int argc, char **argv, bw_argu
         bw_offer(&choices, commands[k]);
         arguments->command = strcmp(argv[1], commands[k]) ? arguments->command : (bw_command)k;
     }
-    if (!strcmp(argv[1], "plot"))
-        return BW_FAIL(context, BW_BAD_INPUT,
-                       "this release has no plot command; run scripts/plot.py DIR");
+    if (arguments->command == BW_PLOT)
+        return BW_OK;
     if (arguments->command == BW_PRINT_VERSION)
         return BW_FAIL(context, BW_BAD_INPUT, "unknown command '%s'; %s", argv[1],
                        bw_phrase_choices(&choices).text);
     BW_NEW(context, arguments->settings, argc);
     BW_NEW(context, arguments->frequencies, argc);
     BW_TRY(parse_options(context, argv + 2, arguments));
+    if (arguments->command == BW_EXPORT && (!arguments->case_path || !*arguments->formats.text))
+        return BW_FAIL(context, BW_BAD_INPUT,
+                       "give a folder of results and a format: biotwave export DIR --format segy");
     if (!arguments->case_path)
         return BW_FAIL(context, BW_BAD_INPUT, "give a case file: biotwave %s CASE.yaml", argv[1]);
     if (!arguments->output)

@@ -2,13 +2,24 @@
 #ifndef BW_APP_ARGUMENTS_H
 #define BW_APP_ARGUMENTS_H
 
-#include "base/context.h"
+#include "base/words.h"
 
-typedef enum { BW_RUN, BW_CHECK, BW_MATERIAL, BW_PARTITION, BW_HELP, BW_PRINT_VERSION } bw_command;
+typedef enum {
+    BW_RUN,
+    BW_CHECK,
+    BW_MATERIAL,
+    BW_PARTITION,
+    BW_EXPORT,
+    BW_PLOT,
+    BW_HELP,
+    BW_PRINT_VERSION
+} bw_command;
 
 typedef struct {
     bw_command command;
-    const char *case_path, *output;
+    const char *case_path, *output; /* for export, the first is the results' folder */
+    bw_phrase formats;              /* parted by commas */
+    double header_scale;
     bool force, restart, json;
     int shot, ranks; /* -1 and 0 unless they are given */
     int setting_count, frequency_count;
@@ -20,5 +31,9 @@ typedef struct {
 extern const char bw_usage[];
 
 bw_status bw_parse_arguments(bw_context *context, int argc, char **argv, bw_arguments *arguments);
+
+/* Has Python draw the figures, and returns the exit status. `words` follow the command, and end
+ * with NULL. */
+int bw_plot(char **words);
 
 #endif

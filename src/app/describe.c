@@ -1,5 +1,6 @@
 /* What `check` prints, and a run before it starts. */
 #include "app/study.h"
+#include "element/basis.h"
 #include "physics/waves.h"
 
 #include <biotwave/biotwave.h>
@@ -24,6 +25,26 @@ static resolved_wave resolve(const bw_study *study, int material, bw_wave_kind k
 
 static double points_wanted(const bw_study *study) {
     return bw_points_wanted(study->input.solver.in_time, study->input.solver.degree);
+}
+
+/* The lowest higher degree that would do on these cells, as the end of a sentence; or nothing. */
+static bw_phrase advise_degree(const bw_study *study, double points, double factor) {
+    const bw_solver_choice *solver = &study->input.solver;
+    const bool in_time =
+        solver->in_time || (!solver->degree && !study->input.record.spectrum_count);
+    const double cells = points / bw_points_per_cell(study);
+    bw_phrase advice = {""};
+    for (int degree = solver->degree + 1;
+         degree <= (in_time ? BW_MAX_DEGREE : BW_MAX_PENALTY_DEGREE); degree++)
+        if (cells * (degree + 1) >= factor * bw_points_wanted(in_time, degree)) {
+            bw_append(&advice, ", and these cells would do with %sdegree: %d",
+                      solver->degree ? ""
+                      : in_time      ? "domain: time, "
+                                     : "element: sipg, ",
+                      degree);
+            break;
+        }
+    return advice;
 }
 
 static void describe_material(const bw_study *study, int m) {
@@ -68,10 +89,10 @@ static void describe_material(const bw_study *study, int m) {
     if (coarsest_name)
         bw_warn(context,
                 "the %s wave in '%s'%s has %.2g points per wavelength, so it will be distorted; "
-                "cells of %.3g m would give it %g",
+                "cells of %.3g m would give it %g%s",
                 coarsest_name, named->node->key, thin ? ", which is only a few cells thick," : "",
                 coarsest.points, study->model.largest_cell_size[m] * coarsest.points / wanted,
-                wanted);
+                wanted, advise_degree(study, coarsest.points, thin ? 3 : 1).text);
 }
 
 static void warn_of_near_receivers(const bw_study *study) {

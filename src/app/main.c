@@ -21,6 +21,9 @@ static void stop_on_signals(void) {
 }
 
 static bw_status carry_out(bw_job *job, const bw_arguments *arguments) {
+    if (arguments->command == BW_EXPORT)
+        return bw_job_export(job, arguments->case_path, arguments->formats.text,
+                             arguments->header_scale, arguments->force);
     BW_TRY(bw_job_load(job, arguments->case_path));
     for (int k = 0; k < arguments->setting_count; k++)
         BW_TRY(bw_job_set(job, arguments->settings[k]));
@@ -71,6 +74,8 @@ int main(int argc, char **argv) {
     bw_arguments arguments;
     int rank, support;
     bw_status status = bw_parse_arguments(&context, argc, argv, &arguments);
+    if (status == BW_OK && arguments.command == BW_PLOT)
+        return bw_plot(argv + 2);
     if (status == BW_OK && arguments.command == BW_RUN)
         stop_on_signals();
     /* HDF5's own clean-up crashes on a file that a full disk kept it from closing. Started before

@@ -1,19 +1,9 @@
 /* What `material` prints. */
 #include "app/study.h"
+#include "output/export.h"
 #include "physics/waves.h"
 
 #include <math.h>
-#include <string.h>
-
-/* Quoted, and with an apostrophe before what a spreadsheet would take for a formula. */
-static void put_name(const char *name, FILE *stream) {
-    const bool formula = *name && strchr("=+-@\t\r", *name);
-    const bool quoted = formula || strpbrk(name, ",\"\r\n");
-    fputs(formula ? "\"'" : quoted ? "\"" : "", stream);
-    for (; *name; name++)
-        fprintf(stream, *name == '"' ? "\"%c" : "%c", *name);
-    fputs(quoted ? "\"" : "", stream);
-}
 
 static void print_waves(const bw_named_material *named, bw_motion motion, double frequency,
                         int axis, FILE *stream) {
@@ -25,7 +15,7 @@ static void print_waves(const bw_named_material *named, bw_motion motion, double
     for (bw_wave_kind kind = 0; kind < BW_WAVE_KINDS; kind++) {
         if (!waves[kind].exists)
             continue;
-        put_name(named->node->key, stream);
+        bw_put_csv_name(named->node->key, stream);
         fprintf(stream, ",%.10g,%s", frequency, bw_wave_name(material, motion, kind));
         if (!material->isotropic)
             fprintf(stream, " along %c", 'x' + axis);

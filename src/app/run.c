@@ -54,7 +54,11 @@ static bw_status open_results(run *r) {
     BW_TRY(bw_directory_open(&r->directory));
     BW_TRY(bw_write_text(&r->directory, BW_CASE_FILE, write_case, model->input->root));
     BW_TRY(bw_agree(model->team, bw_traces_allocate(model, &r->results.traces)));
-    BW_TRY(bw_write_traces(&r->directory, model, &r->results.traces));
+    FILE *log = model->team->context->log;
+    model->team->context->log = NULL;
+    const bw_status status = bw_write_traces(&r->directory, model, &r->results.traces);
+    model->team->context->log = log;
+    BW_TRY(status);
     return bw_picture_count(&model->input->record)
                ? bw_snapshots_open(&r->directory, model, model->input->solver.degree,
                                    &r->results.snapshots)

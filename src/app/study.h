@@ -60,6 +60,9 @@ bw_status bw_run_case(const bw_team *team, const bw_node *tree, const bw_run_req
 bw_status bw_partition_case(const bw_team *team, const bw_node *tree, const char *path, int parts,
                             bool force);
 
+bw_status bw_export_results(const bw_team *team, const char *folder, const char *formats,
+                            double header_scale, bool force);
+
 void bw_print_materials(const bw_case *input, const double *frequencies, int count, FILE *stream);
 
 #endif

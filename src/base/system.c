@@ -88,13 +88,13 @@ static double least_limit(const limit_file versions[2]) {
     return least;
 }
 
-double bw_job_memory_limit(void) {
+double bw_granted_memory_limit(void) {
     return least_limit(
         (limit_file[]){{":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes", NULL},
                        {"0::", "/sys/fs/cgroup", "memory.max", NULL}});
 }
 
-double bw_job_core_limit(void) {
+double bw_granted_core_limit(void) {
     return least_limit((limit_file[]){
         {":cpu,cpuacct:", "/sys/fs/cgroup/cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us"},
         {"0::", "/sys/fs/cgroup", "cpu.max", NULL}});

@@ -13,9 +13,9 @@ double bw_resident_memory(void); /* bytes, now */
 /* Bytes, or infinite: the limit of this process, and that of its control group, as SLURM sets it.
  */
 double bw_process_memory_limit(void);
-double bw_job_memory_limit(void);
+double bw_granted_memory_limit(void);
 
-double bw_job_core_limit(void); /* the quota of that group, in cores; or infinite */
+double bw_granted_core_limit(void); /* the quota of that group, in cores; or infinite */
 
 /* The positive number that a variable starts with, or 0. */
 long bw_count_in_environment(const char *name);

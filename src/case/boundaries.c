@@ -12,11 +12,13 @@ static void read_layer(bw_context *context, bw_node *node, bw_boundary_rule *rul
         bw_refuse(context, node, "a layer needs its thickness, as in {type: pml, thickness: 300}");
         return;
     }
-    rule->thickness = bw_number(context, node, "thickness", BW_POSITIVE);
-    const bw_node *reflection = bw_defaulted(context, node, "reflection", "auto");
-    rule->reflection = bw_is_auto(reflection) ? 0 : bw_as_number(context, reflection, BW_FRACTION);
-    const bw_node *sideways = bw_defaulted(context, node, "sideways", "auto");
-    rule->sideways = bw_is_auto(sideways) ? -1 : bw_as_number(context, sideways, BW_NOT_NEGATIVE);
+    rule->thickness = bw_number(context, node, "thickness", "m", BW_POSITIVE);
+    bw_node *reflection = bw_defaulted(context, node, "reflection", "auto");
+    rule->reflection =
+        bw_is_auto(reflection) ? 0 : bw_as_number(context, reflection, "1", BW_FRACTION);
+    bw_node *sideways = bw_defaulted(context, node, "sideways", "auto");
+    rule->sideways =
+        bw_is_auto(sideways) ? -1 : bw_as_number(context, sideways, "1", BW_NOT_NEGATIVE);
     if (rule->sideways > 1)
         bw_refuse(context, sideways, "%g is out of range; it is a share, from 0 to 1",
                   rule->sideways);

@@ -14,12 +14,12 @@ bw_status bw_read_table_file(const bw_team *team, bw_node *node, const char **pa
 static bw_status read_checkpoint(bw_context *context, bw_case *input) {
     const bw_node *section =
         bw_as_mapping(context, bw_optional(input->root, "checkpoint"), "interval", NULL);
-    const bw_node *node = bw_optional(section, "interval");
+    bw_node *node = bw_optional(section, "interval");
     input->checkpoint_interval = -1;
     if (node && node->kind == BW_SCALAR && !strcmp(node->text, "never"))
         input->checkpoint_interval = INFINITY;
     else if (node && !bw_is_auto(node))
-        input->checkpoint_interval = bw_as_number(context, node, BW_NOT_NEGATIVE);
+        input->checkpoint_interval = bw_as_number(context, node, "s", BW_NOT_NEGATIVE);
     return context->status;
 }
 
@@ -48,6 +48,7 @@ bw_status bw_case_read(const bw_team *team, const bw_node *tree, bw_case *input)
     BW_TRY(bw_read_sources(team, input));
     BW_TRY(bw_read_initial(context, input));
     BW_TRY(bw_read_receivers(team, input));
+    BW_TRY(bw_read_exports(context, input));
     BW_TRY(read_checkpoint(context, input));
     return bw_check_solver_keys(context, input);
 }
@@ -94,8 +95,11 @@ bw_status bw_case_fit_mesh(bw_context *context, const bw_mesh_summary *mesh, bw_
             bw_warn(context, "%s: this source fires after the record has ended",
                     bw_node_place(input->sources[s].node).text);
     }
-    for (bw_index r = 0; r < input->receiver_count; r++)
+    for (bw_index r = 0; r < input->receiver_count; r++) {
+        if (input->receivers[r].specfem)
+            BW_TRY(bw_fit_specfem_station(context, dimension, &input->receivers[r]));
         bw_expect_coordinates(context, &input->receivers[r].position, dimension);
+    }
     for (int k = 0; k < input->initial_count; k++)
         BW_TRY(bw_fit_initial(context, input->motion, &input->initial[k]));
     return context->status;

@@ -21,6 +21,7 @@ typedef struct {
 
 /* What a material's number must be. Below the least it is surely in another unit. */
 typedef struct {
+    const char *unit;
     bw_range range;
     double least;
     const char *advice;
@@ -85,6 +86,8 @@ typedef struct {
     const char *name; /* NULL for a source */
     bw_tuple position;
     int material; /* the side it takes on an interface, or BW_ANY_MATERIAL */
+    bool specfem; /* the position is as in a STATIONS file, until the mesh is known */
+    bool buried;  /* z is measured from the top of the mesh at that x and y */
 } bw_site;
 
 typedef struct {
@@ -112,6 +115,20 @@ typedef enum {
     BW_FIELDS
 } bw_field;
 
+/* Of traces, beside HDF5. */
+typedef enum { BW_SEGY, BW_SU, BW_CSV, BW_TRACE_FORMATS } bw_trace_format;
+#define BW_TRACE_FORMAT_NAMES "segy su csv"
+
+typedef struct {
+    bool wanted[BW_TRACE_FORMATS];
+    double header_scale; /* of the times and lengths in SEG-Y's and SU's headers */
+} bw_export_choice;
+
+/* Empty if those headers can hold such a record, and otherwise the reason and the remedy. `key`
+ * spells the scale's setting. */
+bw_phrase bw_header_objection(const bw_export_choice *choice, double interval, bw_index samples,
+                              const char *key);
+
 typedef struct {
     const bw_node *node;
     double duration, interval; /* s; 0 if only spectra are asked for */
@@ -121,6 +138,7 @@ typedef struct {
     double *snapshot_times;       /* s, rising */
     double *spectrum_frequencies; /* Hz, rising */
     bool mapped[BW_FIELDS];       /* written over the whole mesh at those frequencies */
+    bw_export_choice exports;
 } bw_record;
 
 /* A shot's pictures are its snapshots, and then the real and the imaginary part at each frequency.

@@ -11,6 +11,8 @@ static bool is_left_out(const char *path, const bw_node *now, const bw_node *ear
     for (int k = 0; k < BW_COUNT(free_to_change); k++)
         if (!strcmp(path, free_to_change[k]))
             return true;
+    if (!by_name && (!strcmp(path, "record.formats") || !strcmp(path, "record.header_scale")))
+        return true;
     if (by_name || !now || !earlier)
         return false;
     if (!strcmp(path, "mesh"))

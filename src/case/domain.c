@@ -20,15 +20,15 @@ static void expect_above(bw_context *context, const bw_tuple *min, const bw_tupl
 static bw_status read_box(bw_context *context, bw_node *node, bw_box *box) {
     static const bw_shape tensor[] = {BW_SEGMENT, BW_QUADRILATERAL, BW_HEXAHEDRON};
     node = bw_as_mapping(context, node, "min max cells shape", NULL);
-    const bw_tuple min = bw_as_tuple(context, bw_required(context, node, "min"));
-    const bw_tuple max = bw_as_tuple(context, bw_required(context, node, "max"));
-    const bw_tuple cells = bw_as_tuple(context, bw_required(context, node, "cells"));
+    const bw_tuple min = bw_as_tuple(context, bw_required(context, node, "min"), "m");
+    const bw_tuple max = bw_as_tuple(context, bw_required(context, node, "max"), "m");
+    const bw_tuple cells = bw_as_tuple(context, bw_required(context, node, "cells"), "1");
     BW_TRY(context->status);
     expect_above(context, &min, &max);
     if (cells.count != min.count || !cells.count)
         return BW_REFUSE(context, cells.node, "give one count per axis, as many as 'min' has (%d)",
                          min.count);
-    const bw_node *count = cells.node->first;
+    bw_node *count = cells.node->first;
     for (int i = 0; i < cells.count; i++, count = count->next) {
         box->min[i] = min.x[i];
         box->max[i] = max.x[i];
@@ -67,15 +67,15 @@ bw_status bw_read_mesh_section(bw_context *context, bw_case *input) {
         return read_box(context, box, &input->mesh.box);
     }
     input->mesh.file = bw_as_path(context, file);
-    input->mesh.scale = bw_number_or(context, node, "scale", BW_POSITIVE, 1);
+    input->mesh.scale = bw_read_scale(context, node, "m");
     return context->status;
 }
 
 bw_confines bw_read_confines(bw_context *context, const bw_node *mapping) {
     const bw_node *node = bw_as_mapping(context, bw_optional(mapping, "inside"), "min max", NULL);
     bw_confines box;
-    box.min = bw_as_tuple(context, bw_required(context, node, "min"));
-    box.max = bw_as_tuple(context, bw_required(context, node, "max"));
+    box.min = bw_as_tuple(context, bw_required(context, node, "min"), "m");
+    box.max = bw_as_tuple(context, bw_required(context, node, "max"), "m");
     if (context->status == BW_OK)
         expect_above(context, &box.min, &box.max);
     return box;

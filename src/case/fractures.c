@@ -8,8 +8,8 @@ static void read_plane(bw_context *context, bw_node *node, bw_fracture *fracture
     if (bw_optional(node, "point") || bw_optional(node, "normal")) {
         bw_forbid(context, node, "axis", "beside 'point' and 'normal'");
         bw_forbid(context, node, "at", "beside 'point' and 'normal'");
-        fracture->point = bw_as_tuple(context, bw_required(context, node, "point"));
-        fracture->normal = bw_as_tuple(context, bw_required(context, node, "normal"));
+        fracture->point = bw_as_tuple(context, bw_required(context, node, "point"), "m");
+        fracture->normal = bw_as_tuple(context, bw_required(context, node, "normal"), "1");
         if (bw_length(fracture->normal.x) == 0)
             bw_refuse(context, fracture->normal.node ? fracture->normal.node : node,
                       "has no length; give a direction such as [1, 0]");
@@ -17,7 +17,7 @@ static void read_plane(bw_context *context, bw_node *node, bw_fracture *fracture
         fracture->axis = bw_required(context, node, "axis");
         const int axis = bw_as_choice(context, fracture->axis, "x y z", NULL);
         fracture->normal.x[axis] = 1;
-        fracture->point.x[axis] = bw_number(context, node, "at", BW_ANY);
+        fracture->point.x[axis] = bw_number(context, node, "at", "m", BW_ANY);
     }
 }
 
@@ -40,9 +40,9 @@ bw_status bw_read_fractures(bw_context *context, bw_case *input) {
         fracture.inside = bw_read_confines(context, node);
         fracture.joint.sealed = bw_read_pores(context, node);
         fracture.joint.normal_compliance =
-            bw_number_or(context, node, "normal_compliance", BW_NOT_NEGATIVE, 0);
+            bw_number_or(context, node, "normal_compliance", "m/Pa", BW_NOT_NEGATIVE, 0);
         fracture.joint.tangential_compliance =
-            bw_number_or(context, node, "tangential_compliance", BW_NOT_NEGATIVE, 0);
+            bw_number_or(context, node, "tangential_compliance", "m/Pa", BW_NOT_NEGATIVE, 0);
         BW_TRY(context->status);
         BW_GROW(context, input->fractures, input->fracture_count);
         input->fractures[input->fracture_count++] = fracture;

@@ -5,11 +5,11 @@
 static void read_pulse(bw_context *context, bw_node *node, bw_case_initial *entry) {
     node = bw_as_mapping(context, node, "type material position direction width velocity pressure",
                          NULL);
-    entry->position = bw_as_tuple(context, bw_required(context, node, "position"));
-    entry->direction = bw_as_tuple(context, bw_optional(node, "direction"));
-    entry->velocity = bw_as_tuple(context, bw_optional(node, "velocity"));
-    entry->initial.width = bw_number(context, node, "width", BW_POSITIVE);
-    entry->initial.pressure = bw_as_number(context, bw_optional(node, "pressure"), BW_ANY);
+    entry->position = bw_as_tuple(context, bw_required(context, node, "position"), "m");
+    entry->direction = bw_as_tuple(context, bw_optional(node, "direction"), "1");
+    entry->velocity = bw_as_tuple(context, bw_optional(node, "velocity"), "m/s");
+    entry->initial.width = bw_number(context, node, "width", "m", BW_POSITIVE);
+    entry->initial.pressure = bw_as_number(context, bw_optional(node, "pressure"), "Pa", BW_ANY);
     if (!entry->velocity.node && !bw_optional(node, "pressure"))
         bw_refuse(context, node, "give its size, as 'velocity' or 'pressure'");
 }
@@ -21,12 +21,13 @@ static void read_plane_wave(bw_context *context, bw_node *node, bool anti_plane,
         "type material mode direction wavelength width position amplitude polarisation", NULL);
     entry->initial.mode = (bw_wave_kind)bw_as_choice(
         context, bw_defaulted(context, node, "mode", anti_plane ? "s" : "p"), "p s slow-p", NULL);
-    entry->position = bw_as_tuple(context, bw_optional(node, "position"));
-    entry->direction = bw_as_tuple(context, bw_required(context, node, "direction"));
-    entry->velocity = bw_as_tuple(context, bw_optional(node, "polarisation"));
-    entry->amplitude = bw_number_or(context, node, "amplitude", BW_ANY, 1);
-    entry->initial.width = bw_as_number(context, bw_optional(node, "width"), BW_POSITIVE);
-    entry->initial.wavelength = bw_as_number(context, bw_optional(node, "wavelength"), BW_POSITIVE);
+    entry->position = bw_as_tuple(context, bw_optional(node, "position"), "m");
+    entry->direction = bw_as_tuple(context, bw_required(context, node, "direction"), "1");
+    entry->velocity = bw_as_tuple(context, bw_optional(node, "polarisation"), "1");
+    entry->amplitude = bw_number_or(context, node, "amplitude", "m/s", BW_ANY, 1);
+    entry->initial.width = bw_as_number(context, bw_optional(node, "width"), "m", BW_POSITIVE);
+    entry->initial.wavelength =
+        bw_as_number(context, bw_optional(node, "wavelength"), "m", BW_POSITIVE);
     if (!entry->initial.width == !entry->initial.wavelength)
         bw_refuse(context, node, "give either a 'wavelength' for a sine, or a 'width' for a pulse");
 }

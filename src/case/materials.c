@@ -4,9 +4,20 @@
 
 #include <string.h>
 
-static const bw_limits any = {BW_ANY, 0, NULL}, positive = {BW_POSITIVE, 0, NULL},
-                       not_negative = {BW_NOT_NEGATIVE, 0, NULL},
-                       modulus = {BW_POSITIVE, 1e3, "looks like GPa; give it in Pa, as in 36e9"};
+static const bw_limits modulus = {"Pa", BW_POSITIVE, 1e3,
+                                  "looks like GPa; write 36 GPa, or 36e9 in Pa"};
+
+static bw_limits any(const char *unit) {
+    return (bw_limits){unit, BW_ANY, 0, NULL};
+}
+
+static bw_limits positive(const char *unit) {
+    return (bw_limits){unit, BW_POSITIVE, 0, NULL};
+}
+
+static bw_limits not_negative(const char *unit) {
+    return (bw_limits){unit, BW_NOT_NEGATIVE, 0, NULL};
+}
 
 typedef struct {
     bw_context *context;
@@ -24,16 +35,16 @@ static void optional(reader r, const bw_node *mapping, const char *key, bw_limit
 }
 
 /* One value, or one for each axis; the last of two holds along z too. */
-static void read_by_axis(reader r, bw_node *node, double *places) {
+static void read_by_axis(reader r, bw_node *node, const char *unit, double *places) {
     if (!node || node->kind != BW_LIST) {
-        bw_read_property(r.context, r.named, node, positive, places, 3);
+        bw_read_property(r.context, r.named, node, positive(unit), places, 3);
         return;
     }
     if (node->count < 1 || node->count > 3)
         bw_refuse(r.context, node, "give one value, or one for each axis: [x, y, z]");
     int axis = 0;
     for (bw_node *entry = node->first; entry && axis < 3; entry = entry->next, axis++)
-        bw_read_property(r.context, r.named, entry, positive, places + axis,
+        bw_read_property(r.context, r.named, entry, positive(unit), places + axis,
                          entry->next ? 1 : 3 - axis);
 }
 
@@ -56,10 +67,10 @@ static void read_pore_fluid(reader r, bw_node *node) {
             bw_refuse(r.context, saturation, "only one fluid can fill the rest; give a fraction");
         has_rest |= rest;
         if (!rest && (mixed || saturation))
-            required(r, part, "saturation", not_negative, &fluid->saturation);
-        required(r, part, "density", positive, &fluid->density);
+            required(r, part, "saturation", not_negative("1"), &fluid->saturation);
+        required(r, part, "density", positive("kg/m3"), &fluid->density);
         required(r, part, "bulk_modulus", modulus, &fluid->bulk_modulus);
-        required(r, part, "viscosity", not_negative, &fluid->viscosity);
+        required(r, part, "viscosity", not_negative("Pa s"), &fluid->viscosity);
     }
 }
 
@@ -68,9 +79,9 @@ static bool read_anisotropy(reader r, const bw_node *node, const char *first, co
     bw_recipe *recipe = &r.named->recipe;
     const bw_node *thomsen =
         bw_as_mapping(r.context, bw_optional(node, "thomsen"), "epsilon delta gamma", NULL);
-    optional(r, thomsen, "epsilon", any, &recipe->thomsen.epsilon);
-    optional(r, thomsen, "delta", any, &recipe->thomsen.delta);
-    optional(r, thomsen, "gamma", any, &recipe->thomsen.gamma);
+    optional(r, thomsen, "epsilon", any("1"), &recipe->thomsen.epsilon);
+    optional(r, thomsen, "delta", any("1"), &recipe->thomsen.delta);
+    optional(r, thomsen, "gamma", any("1"), &recipe->thomsen.gamma);
     const bw_node *constants = bw_as_mapping(
         r.context, bw_optional(node, "stiffness"),
         "c11 c12 c13 c14 c15 c16 c22 c23 c24 c25 c26 c33 c34 c35 c36 c44 c45 c46 c55 c56 c66",
@@ -79,7 +90,7 @@ static bool read_anisotropy(reader r, const bw_node *node, const char *first, co
     if (!constants)
         return false;
     for (const bw_node *entry = constants->first; entry; entry = entry->next)
-        optional(r, constants, entry->key, any,
+        optional(r, constants, entry->key, any("Pa"),
                  &recipe->constants.c[entry->key[1] - '1'][entry->key[2] - '1']);
     const char *const others[] = {first, second, "thomsen"};
     for (int k = 0; k < BW_COUNT(others); k++)
@@ -97,19 +108,20 @@ static void read_poroelastic(reader r, bw_node *node) {
         context, bw_required(context, node, "frame"),
         "bulk_modulus shear_modulus thomsen stiffness porosity permeability tortuosity", NULL);
     required(r, grain, "density",
-             (bw_limits){BW_POSITIVE, 30, "looks like g/cm3; give it in kg/m3, as in 2650"},
+             (bw_limits){"kg/m3", BW_POSITIVE, 30,
+                         "looks like g/cm3; write 2.65 g/cm3, or 2650 in kg/m3"},
              &recipe->grain_density);
     required(r, grain, "bulk_modulus", modulus, &recipe->grain_modulus);
     if (!read_anisotropy(r, frame, "bulk_modulus", "shear_modulus")) {
         required(r, frame, "bulk_modulus", modulus, &recipe->bulk_modulus);
         required(r, frame, "shear_modulus", modulus, &recipe->shear_modulus);
     }
-    required(r, frame, "porosity", (bw_limits){BW_FRACTION, 0, NULL}, &recipe->porosity);
-    read_by_axis(r, bw_required(context, frame, "permeability"), recipe->permeability);
+    required(r, frame, "porosity", (bw_limits){"1", BW_FRACTION, 0, NULL}, &recipe->porosity);
+    read_by_axis(r, bw_required(context, frame, "permeability"), "m2", recipe->permeability);
     if (recipe->porosity > 0) /* and so is not gridded */
         bw_defaulted(context, frame, "tortuosity",
                      bw_phrase_number(bw_default_tortuosity(recipe->porosity)).text);
-    read_by_axis(r, bw_optional(frame, "tortuosity"), recipe->tortuosity);
+    read_by_axis(r, bw_optional(frame, "tortuosity"), "1", recipe->tortuosity);
     read_pore_fluid(r, bw_required(context, node, "fluid"));
     recipe->drag = (bw_drag)bw_as_choice(context, bw_defaulted(context, node, "drag", "darcy"),
                                          "darcy jkd", NULL);
@@ -122,16 +134,16 @@ static void read_elastic(reader r, bw_node *node) {
                          fluid ? "type density vp attenuation"
                                : "type density vp vs thomsen stiffness attenuation rotation",
                          NULL);
-    required(r, node, "density", positive, &recipe->density);
+    required(r, node, "density", positive("kg/m3"), &recipe->density);
     if (read_anisotropy(r, node, "vp", "vs"))
         return;
-    required(r, node, "vp", positive, &recipe->vp);
+    required(r, node, "vp", positive("m/s"), &recipe->vp);
     if (!fluid)
-        required(r, node, "vs", not_negative, &recipe->vs);
+        required(r, node, "vs", not_negative("m/s"), &recipe->vs);
 }
 
 void bw_read_band(bw_context *context, bw_node *node, double band[2]) {
-    const bw_tuple typed = bw_as_tuple(context, node);
+    const bw_tuple typed = bw_as_tuple(context, node, "Hz");
     if (node && (typed.count != 2 || !(typed.x[0] > 0 && typed.x[1] > typed.x[0])))
         bw_refuse(context, node, "give the lowest and highest frequency, as in [0.1, 1000]");
     memcpy(band, typed.x, 2 * sizeof *band);
@@ -145,7 +157,7 @@ static void read_attenuation(reader r, bw_node *node) {
         return;
     loss->model = (bw_loss_model)bw_as_choice(
         context, bw_defaulted(context, node, "model", "constant-q"), "constant-q zener liu", NULL);
-    loss->reference_frequency = bw_number(context, node, "reference_frequency", BW_POSITIVE);
+    loss->reference_frequency = bw_number(context, node, "reference_frequency", "Hz", BW_POSITIVE);
     if (r.named->recipe.kind != BW_POROELASTIC)
         bw_forbid(context, node, "qm", "without a pore fluid");
     if (r.named->recipe.kind == BW_ACOUSTIC)
@@ -154,9 +166,9 @@ static void read_attenuation(reader r, bw_node *node) {
         bw_read_band(context, bw_required(context, node, "band"), loss->band);
     else
         bw_forbid(context, node, "band", "outside the liu model");
-    optional(r, node, "qp", positive, &loss->qp);
-    optional(r, node, "qs", positive, &loss->qs);
-    optional(r, node, "qm", positive, &loss->qm);
+    optional(r, node, "qp", positive("1"), &loss->qp);
+    optional(r, node, "qs", positive("1"), &loss->qs);
+    optional(r, node, "qm", positive("1"), &loss->qm);
     if (!bw_optional(node, "qp") && !bw_optional(node, "qs") && !bw_optional(node, "qm"))
         bw_refuse(context, node, "give at least one of qp, qs and qm");
 }
@@ -198,8 +210,8 @@ static bw_status read_material(reader r, bw_node *node, bw_motion motion) {
         bw_forbid(context, node, "rotation", "on a material that is the same in all directions");
     const bw_node *rotation =
         bw_as_mapping(context, bw_optional(node, "rotation"), "tilt azimuth", NULL);
-    optional(r, rotation, "tilt", any, &recipe->tilt);
-    optional(r, rotation, "azimuth", any, &recipe->azimuth);
+    optional(r, rotation, "tilt", any("degree"), &recipe->tilt);
+    optional(r, rotation, "azimuth", any("degree"), &recipe->azimuth);
     BW_TRY(context->status);
     return bw_needs_mesh(r.named)
                ? BW_OK

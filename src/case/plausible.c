@@ -50,7 +50,7 @@ static void check_stiffness(bw_context *context, const bw_node *node, const bw_r
                         "xz xy");
     if (largest < 1e3 && (recipe->kind == BW_POROELASTIC || recipe->density > 100))
         bw_refuse(context, node,
-                  "%g is far too small, and looks like GPa; give it in Pa, as in 36e9", largest);
+                  "%g is far too small, and looks like GPa; write 36 GPa, or 36e9 in Pa", largest);
 }
 
 static void check_anisotropy(bw_context *context, const bw_named_material *named,
@@ -86,10 +86,10 @@ static void check_fluids(bw_context *context, const bw_node *node, const bw_reci
         total += bw_saturation(recipe, i);
         /* No fluid carries sound at 10 km/s. */
         if (recipe->fluids[i].bulk_modulus > 1e8 * recipe->fluids[i].density)
-            bw_refuse(
-                context, bw_optional(entry, "density"),
-                "%g is far too small for this modulus, and looks like g/cm3; give it in kg/m3",
-                recipe->fluids[i].density);
+            bw_refuse(context, bw_optional(entry, "density"),
+                      "%g is far too small for this modulus, and looks like g/cm3; add the unit, "
+                      "or give it in kg/m3",
+                      recipe->fluids[i].density);
     }
     if (fabs(total - 1) > 1e-6)
         bw_refuse(context, node,
@@ -110,8 +110,8 @@ static void check_pores(bw_context *context, const bw_named_material *named,
     for (int a = 0; a < 3; a++) {
         if (recipe->permeability[a] > 1e-5)
             bw_refuse(context, bw_optional(frame, "permeability"),
-                      "%g m2 is far too large, and looks like darcy; give it in m2 (1 darcy is "
-                      "9.869e-13 m2)",
+                      "%g m2 is far too large, and looks like darcy; add the unit, as in 5 darcy "
+                      "or 200 mD",
                       recipe->permeability[a]);
         if (recipe->tortuosity[a] > 0 && recipe->tortuosity[a] < 1)
             bw_refuse(context, bw_optional(frame, "tortuosity"),

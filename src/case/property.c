@@ -34,7 +34,7 @@ static bw_status read_grid(bw_context *context, bw_node *node, bw_gridded *grid)
     file->format = (bw_grid_format)bw_as_choice(
         context, bw_defaulted(context, node, "format", format_of(file->path)), "hdf5 raw segy",
         NULL);
-    file->scale = bw_number_or(context, node, "scale", BW_POSITIVE, 1);
+    file->scale = bw_read_scale(context, node, grid->limits.unit);
     if (file->format != BW_HDF5_GRID)
         bw_forbid(context, node, "dataset", "except in HDF5");
     else if (bw_optional(node, "dataset"))
@@ -50,9 +50,9 @@ static bw_status read_grid(bw_context *context, bw_node *node, bw_gridded *grid)
         bw_forbid(context, node, "type", "on a file that says so itself");
         bw_forbid(context, node, "byte_order", "on a file that says so itself");
     }
-    grid->origin = bw_as_tuple(context, bw_optional(node, "origin"));
-    grid->spacing = bw_as_tuple(context, bw_optional(node, "spacing"));
-    grid->shape = bw_as_tuple(context, bw_optional(node, "shape"));
+    grid->origin = bw_as_tuple(context, bw_optional(node, "origin"), "m");
+    grid->spacing = bw_as_tuple(context, bw_optional(node, "spacing"), "m");
+    grid->shape = bw_as_tuple(context, bw_optional(node, "shape"), "1");
     return context->status;
 }
 
@@ -74,7 +74,7 @@ void bw_read_property(bw_context *context, bw_named_material *named, bw_node *no
         read_grid(context, node, &grids[named->grid_count++]);
         return;
     }
-    const double value = bw_as_number(context, node, limits.range);
+    const double value = bw_as_number(context, node, limits.unit, limits.range);
     bw_check_property(context, node, limits, value);
     for (int k = 0; k < copies; k++)
         place[k] = value;
@@ -101,7 +101,7 @@ bw_status bw_fit_grid(bw_context *context, int dimension, bw_gridded *grid) {
         bw_expect_coordinates(context, &grid->spacing, dimension);
     fit_order(context, bw_optional(grid->node, "order"), file);
     BW_TRY(context->status);
-    const bw_node *length = grid->shape.node ? grid->shape.node->first : NULL;
+    bw_node *length = grid->shape.node ? grid->shape.node->first : NULL;
     for (int i = 0; i < dimension; i++, length = length ? length->next : NULL) {
         file->shape[i] = bw_as_count(context, length);
         file->origin[i] = grid->origin.node ? grid->origin.x[i] : NAN;

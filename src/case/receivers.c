@@ -21,8 +21,8 @@ bw_status bw_add_receiver(bw_context *context, bw_case *input, const char *name,
 
 static bw_status read_line(bw_context *context, bw_case *input, const bw_node *node,
                            const char *name, bw_site site) {
-    const bw_tuple from = bw_as_tuple(context, bw_required(context, node, "from"));
-    const bw_tuple to = bw_as_tuple(context, bw_required(context, node, "to"));
+    const bw_tuple from = bw_as_tuple(context, bw_required(context, node, "from"), "m");
+    const bw_tuple to = bw_as_tuple(context, bw_required(context, node, "to"), "m");
     const bw_index count = bw_as_count(context, bw_required(context, node, "count"));
     BW_TRY(context->status);
     if (to.count != from.count)
@@ -46,7 +46,8 @@ static bw_status read_line(bw_context *context, bw_case *input, const bw_node *n
 
 static bw_status read_entry(const bw_team *team, bw_case *input, bw_node *node) {
     bw_context *context = team->context;
-    node = bw_as_mapping(context, node, "name position from to count file material", NULL);
+    node =
+        bw_as_mapping(context, node, "name position from to count file last_column material", NULL);
     bw_site site = {.material = bw_as_material(context, input, bw_optional(node, "material"))};
     const bool line =
         bw_optional(node, "from") || bw_optional(node, "to") || bw_optional(node, "count");
@@ -59,13 +60,14 @@ static bw_status read_entry(const bw_team *team, bw_case *input, bw_node *node) 
         bw_forbid(context, node, "name", "beside a file, which has its own names");
         const char *path;
         BW_TRY(bw_read_table_file(team, file, &path, &table));
-        return bw_read_stations(context, path, table.bytes, site.material, input);
+        return bw_read_stations(context, node, path, table.bytes, site.material, input);
     }
+    bw_forbid(context, node, "last_column", "without a file");
     const char *name =
         bw_as_text(context, bw_defaulted(context, node, "name", next_name(input).text));
     if (line)
         return read_line(context, input, node, name, site);
-    site.position = bw_as_tuple(context, position);
+    site.position = bw_as_tuple(context, position, "m");
     return bw_add_receiver(context, input, name, site);
 }
 

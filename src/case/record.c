@@ -56,8 +56,8 @@ static bw_status read_snapshots(bw_context *context, bw_node *node, bw_case *inp
     bw_node *times = bw_required(context, node, "times");
     if (times && times->kind == BW_LIST && !times->count)
         bw_refuse(context, times, "the list is empty; give a time, or remove 'snapshots'");
-    for (const bw_node *entry = bw_as_list(context, times); entry; entry = entry->next) {
-        const double time = bw_as_number(context, entry, BW_NOT_NEGATIVE);
+    for (bw_node *entry = bw_as_list(context, times); entry; entry = entry->next) {
+        const double time = bw_as_number(context, entry, "s", BW_NOT_NEGATIVE);
         if (time > record->duration * (1 + 1e-9))
             bw_refuse(context, entry,
                       "%g s is after the record's end; make the duration, now %g s, "
@@ -80,10 +80,10 @@ static bw_status read_spectra(bw_context *context, bw_node *node, bw_case *input
         bw_refuse(context, list, "give a list of them in Hz, such as [10, 20]");
     if (list && list->kind == BW_LIST && !list->count)
         bw_refuse(context, list, "the list is empty; give a frequency, or remove 'spectra'");
-    for (const bw_node *entry = bw_as_list(context, list); entry; entry = entry->next) {
+    for (bw_node *entry = bw_as_list(context, list); entry; entry = entry->next) {
         BW_GROW(context, record->spectrum_frequencies, record->spectrum_count);
         record->spectrum_frequencies[record->spectrum_count++] =
-            bw_as_number(context, entry, BW_POSITIVE);
+            bw_as_number(context, entry, "Hz", BW_POSITIVE);
     }
     if (bw_optional(node, "fields"))
         read_fields(context, node, BW_FIELDS, input->motion.anti_plane, record->mapped);
@@ -101,8 +101,9 @@ int bw_picture_count(const bw_record *record) {
 
 bw_status bw_read_record(bw_context *context, bw_case *input) {
     bw_record *record = &input->record;
-    bw_node *node = bw_as_mapping(context, bw_optional(input->root, "record"),
-                                  "duration interval fields snapshots spectra energy", NULL);
+    bw_node *node = bw_as_mapping(
+        context, bw_optional(input->root, "record"),
+        "duration interval fields snapshots spectra energy formats header_scale", NULL);
     if (!node)
         return context->status;
     record->node = node;
@@ -112,8 +113,8 @@ bw_status bw_read_record(bw_context *context, bw_case *input) {
     if (record->spectrum_count && !record->energy &&
         !bw_has_any(node, "duration interval snapshots"))
         return BW_OK;
-    record->duration = bw_number(context, node, "duration", BW_POSITIVE);
-    record->interval = bw_number(context, node, "interval", BW_POSITIVE);
+    record->duration = bw_number(context, node, "duration", "s", BW_POSITIVE);
+    record->interval = bw_number(context, node, "interval", "s", BW_POSITIVE);
     BW_TRY(context->status);
     const double steps = floor(record->duration / record->interval + 1e-6);
     if (steps < 1 || steps >= MOST_SAMPLES)

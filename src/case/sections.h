@@ -3,6 +3,7 @@
 #define BW_CASE_SECTIONS_H
 
 #include "case/case.h"
+#include "case/table.h"
 
 bw_status bw_read_mesh_section(bw_context *context, bw_case *input);
 bw_status bw_read_materials(bw_context *context, bw_case *input);
@@ -14,6 +15,7 @@ bw_status bw_read_record(bw_context *context, bw_case *input);
 bw_status bw_read_sources(const bw_team *team, bw_case *input);
 bw_status bw_read_initial(bw_context *context, bw_case *input);
 bw_status bw_read_receivers(const bw_team *team, bw_case *input);
+bw_status bw_read_exports(bw_context *context, bw_case *input);
 bw_status bw_check_solver_keys(bw_context *context, bw_case *input);
 
 /* Fills in the solver's domain, element, linear solver and degree where the case leaves them open.
@@ -55,8 +57,15 @@ bw_status bw_fit_source(bw_context *context, bw_motion motion, bw_case_source *s
 /* Copies the name; an empty one becomes "r" and the receiver's number. */
 bw_status bw_add_receiver(bw_context *context, bw_case *input, const char *name, bw_site site);
 
-bw_status bw_read_stations(bw_context *context, const char *path, const char *text, int material,
-                           bw_case *input);
+/* `entry` is the mapping that names the file. */
+bw_status bw_read_stations(bw_context *context, const bw_node *entry, const char *path,
+                           const char *text, int material, bw_case *input);
+
+/* SPECFEM's STATIONS files. What their four numbers mean depends on the mesh's dimension. */
+bool bw_is_specfem_table(bw_table table);
+bw_status bw_read_specfem_stations(bw_context *context, const bw_node *entry, bw_table table,
+                                   int material, bw_case *input);
+bw_status bw_fit_specfem_station(bw_context *context, int dimension, bw_site *site);
 
 /* Collective. The text of the file that a node names. */
 bw_status bw_read_table_file(const bw_team *team, bw_node *node, const char **path, bw_file *file);

@@ -14,13 +14,13 @@ static int choose(bw_context *context, bw_node *mapping, const char *key, const 
 }
 
 /* NULL if the key is "auto", as it is by default. */
-static const bw_node *unless_auto(bw_context *context, bw_node *mapping, const char *key) {
-    const bw_node *node = bw_defaulted(context, mapping, key, "auto");
+static bw_node *unless_auto(bw_context *context, bw_node *mapping, const char *key) {
+    bw_node *node = bw_defaulted(context, mapping, key, "auto");
     return bw_is_auto(node) ? NULL : node;
 }
 
 static int read_degree(bw_context *context, bw_node *mapping, int most) {
-    const bw_node *node = bw_defaulted(context, mapping, "degree", "4");
+    bw_node *node = bw_defaulted(context, mapping, "degree", "4");
     const int degree = bw_as_count(context, node);
     if (degree > most)
         bw_refuse(context, node, "%d is out of range; it must be from 1 to %d", degree, most);
@@ -41,8 +41,8 @@ static void read_frequencies(bw_context *context, bw_node *node, bw_solver_choic
             "Single frequencies go in record.spectra");
     node = bw_as_mapping(context, node, "count max damping", NULL);
     solver->frequency_count = bw_as_count(context, bw_optional(node, "count"));
-    solver->max_frequency = bw_as_number(context, bw_optional(node, "max"), BW_POSITIVE);
-    solver->damping = bw_as_number(context, bw_optional(node, "damping"), BW_POSITIVE);
+    solver->max_frequency = bw_as_number(context, bw_optional(node, "max"), "Hz", BW_POSITIVE);
+    solver->damping = bw_as_number(context, bw_optional(node, "damping"), "1/s", BW_POSITIVE);
 }
 
 static void read_iteration(bw_context *context, bw_node *node, bw_solver_choice *solver) {
@@ -51,7 +51,7 @@ static void read_iteration(bw_context *context, bw_node *node, bw_solver_choice 
     if (solver->accelerated)
         bw_forbid(context, node, "relaxation", "unless acceleration is none");
     else
-        solver->relaxation = bw_number_or(context, node, "relaxation", BW_POSITIVE, 0.95);
+        solver->relaxation = bw_number_or(context, node, "relaxation", "1", BW_POSITIVE, 0.95);
     if (solver->relaxation > 1)
         bw_refuse(context, bw_optional(node, "relaxation"), "must be above 0 and at most 1");
     solver->max_sweeps = bw_as_count(context, unless_auto(context, node, "max_sweeps"));
@@ -60,7 +60,7 @@ static void read_iteration(bw_context *context, bw_node *node, bw_solver_choice 
 /* PETSc's residual is that of a second-order equation, and leaves a larger error than a sweep's. */
 static void read_accuracy(bw_context *context, bw_node *node, bool sweeps_cells,
                           bw_solver_choice *solver) {
-    solver->tolerance = bw_number_or(context, node, "tolerance", BW_FRACTION,
+    solver->tolerance = bw_number_or(context, node, "tolerance", "1", BW_FRACTION,
                                      solver->linear_solver == BW_RED_BLACK ? 1e-4 : 1e-6);
     if (solver->tolerance > 1e-2)
         bw_warn(context, "%s: the traces will be off by several per cent or more",
@@ -111,7 +111,8 @@ static void read_element(bw_context *context, bw_node *node, bw_solver_choice *s
         return;
     }
     solver->degree = read_degree(context, node, BW_MAX_PENALTY_DEGREE);
-    solver->penalty = bw_as_number(context, unless_auto(context, node, "penalty"), BW_POSITIVE);
+    solver->penalty =
+        bw_as_number(context, unless_auto(context, node, "penalty"), "1", BW_POSITIVE);
     if (solver->penalty > 1e7)
         bw_refuse(
             context, bw_optional(node, "penalty"),
@@ -164,7 +165,7 @@ static bw_status read_frequency_solver(bw_context *context, bw_node *node, bw_ca
 static void read_fit(bw_context *context, bw_node *node, bw_solver_choice *solver) {
     node = bw_as_mapping(context, node, "band tolerance", NULL);
     bw_read_band(context, bw_optional(node, "band"), solver->fit_band);
-    solver->fit_tolerance = bw_as_number(context, bw_optional(node, "tolerance"), BW_FRACTION);
+    solver->fit_tolerance = bw_as_number(context, bw_optional(node, "tolerance"), "1", BW_FRACTION);
 }
 
 static bw_status read_time_solver(bw_context *context, bw_node *node, bw_solver_choice *solver) {
@@ -172,7 +173,8 @@ static bw_status read_time_solver(bw_context *context, bw_node *node, bw_solver_
     solver->scheme = (bw_scheme)choose(context, node, "scheme", "ader", "ader rk2 rk4");
     solver->degree = read_degree(context, node, BW_MAX_DEGREE);
     solver->lax_friedrichs = choose(context, node, "flux", "upwind", "upwind lax-friedrichs");
-    solver->time_step = bw_as_number(context, unless_auto(context, node, "time_step"), BW_POSITIVE);
+    solver->time_step =
+        bw_as_number(context, unless_auto(context, node, "time_step"), "s", BW_POSITIVE);
     read_fit(context, bw_optional(node, "fit"), solver);
     solver->local_steps = choose(context, node, "local_time_stepping", "false", "false true");
     if (solver->local_steps && solver->scheme != BW_ADER)
@@ -188,7 +190,7 @@ bw_status bw_check_solver_keys(bw_context *context, bw_case *input) {
     const bw_node *node = bw_as_mapping(
         context, bw_defaulted(context, input->root, "solver", "{}"),
         "domain degree precision kernel memory threads " BW_FREQUENCY_KEYS " " BW_TIME_KEYS, NULL);
-    solver->memory = bw_as_number(context, bw_optional(node, "memory"), BW_POSITIVE);
+    solver->memory = bw_as_number(context, bw_optional(node, "memory"), "B", BW_POSITIVE);
     if (solver->memory > 0 && solver->memory < 1e6)
         bw_refuse(context, bw_optional(node, "memory"), "give bytes for each rank, such as 4e9");
     return context->status;
@@ -200,7 +202,7 @@ bw_status bw_read_solver(bw_context *context, const bw_mesh_summary *mesh, bw_pr
     bw_node *node = bw_optional(input->root, "solver");
     solver->node = node;
     solver->named = bw_has_any(node, "element linear_solver degree " BW_TIME_KEYS);
-    const bw_node *threads = bw_optional(node, "threads");
+    bw_node *threads = bw_optional(node, "threads");
     solver->threads = bw_is_auto(threads) ? 0 : bw_as_count(context, threads);
     if (solver->threads > BW_MAX_THREADS)
         bw_refuse(context, threads, "a rank takes at most %d; use more ranks", BW_MAX_THREADS);

@@ -6,21 +6,26 @@
 
 static const char *const moment_keys[] = {"xx", "yy", "zz", "yz", "xz", "xy"};
 
+/* Of a force, by dimension; a moment has the next. */
+static const char *const strength_units[] = {"N", "N/m2", "N/m", "N", "N m"};
+
 static bw_status read_source(const bw_team *team, const bw_case *input, bw_node *node,
                              bw_case_source *entry) {
     bw_context *context = team->context;
     node = bw_as_mapping(context, node, "position force moment explosion wavelet material", NULL);
     *entry = (bw_case_source){.node = node};
-    entry->site.position = bw_as_tuple(context, bw_required(context, node, "position"));
+    entry->site.position = bw_as_tuple(context, bw_required(context, node, "position"), "m");
     entry->site.material = bw_as_material(context, input, bw_optional(node, "material"));
-    entry->force = bw_as_tuple(context, bw_optional(node, "force"));
-    const bw_node *explosion = bw_optional(node, "explosion");
+    const int axes = entry->site.position.count;
+    entry->force = bw_as_tuple(context, bw_optional(node, "force"), strength_units[axes]);
+    bw_node *explosion = bw_optional(node, "explosion");
     const bw_node *moment =
         bw_as_mapping(context, bw_optional(node, "moment"), "xx yy zz yz xz xy", NULL);
     for (int k = 0; k < BW_COUNT(moment_keys); k++)
         entry->source.moment[k] =
-            bw_as_number(context, bw_optional(moment, moment_keys[k]), BW_ANY) +
-            (k < 3 ? bw_as_number(context, explosion, BW_ANY) : 0);
+            bw_as_number(context, bw_optional(moment, moment_keys[k]), strength_units[axes + 1],
+                         BW_ANY) +
+            (k < 3 ? bw_as_number(context, explosion, strength_units[axes + 1], BW_ANY) : 0);
     if (!entry->force.node && !explosion && !(moment && moment->count))
         bw_refuse(context, node, "give its strength, as 'force', 'moment' or 'explosion'");
     double strength = bw_length(entry->force.x);
@@ -83,8 +88,9 @@ bw_status bw_fit_source(bw_context *context, bw_motion motion, bw_case_source *s
     if (motion.anti_plane)
         bw_forbid(context, source->node, "explosion", "on anti-plane motion");
     for (int k = 0; k < BW_COUNT(moment_keys); k++) {
-        const bw_node *given = bw_optional(bw_optional(source->node, "moment"), moment_keys[k]);
-        if (!acts[k] && bw_as_number(context, given, BW_ANY) != 0)
+        bw_node *given = bw_optional(bw_optional(source->node, "moment"), moment_keys[k]);
+        if (!acts[k] &&
+            bw_as_number(context, given, strength_units[motion.dimension + 1], BW_ANY) != 0)
             bw_refuse(context, given, "has no effect on %s motion in %dD; remove it", kind,
                       motion.dimension);
     }

@@ -1,5 +1,6 @@
 /* Receiver tables. */
 #include "base/memory.h"
+#include "base/units.h"
 #include "case/sections.h"
 #include "case/table.h"
 
@@ -11,40 +12,43 @@ enum { NAME = 3, MATERIAL, ROLES };
 typedef struct {
     int column[ROLES]; /* of x, y, z, the name and the material; -1 if absent */
     int width, axes, first_line;
-    bw_phrase fault, unused; /* of a header */
+    bw_phrase fault, unused, unit[3]; /* of a header */
 } layout;
 
-/* Sets `foreign` if the heading is an axis with some other unit than metres. */
-static int role_of(const char *heading, bool *foreign) {
+static int role_of(const char *heading) {
     static const char *const names[] = {"name", "station", "receiver", "id", "code", "label"};
-    static const char *const metres[] = {"", " (m)", "(m)", " [m]", "[m]", "_m"};
     for (int k = 0; k < BW_COUNT(names); k++)
         if (!strcasecmp(heading, names[k]))
             return NAME;
-    if (!*heading || !strchr("xyzXYZ", *heading) || !strchr(" ([_", heading[1]))
+    if (!*heading || !strchr("xyzXYZ", *heading) || !strchr(" ([_/", heading[1]))
         return strcasecmp(heading, "material") ? -1 : MATERIAL;
-    *foreign = true;
-    for (int k = 0; k < BW_COUNT(metres); k++)
-        *foreign &= strcasecmp(heading + 1, metres[k]) != 0;
     return (*heading | 0x20) - 'x';
+}
+
+static void read_unit(const char *heading, int axis, layout *columns) {
+    columns->unit[axis] = bw_unit_in_heading(heading + 1);
+    const bw_phrase fault = bw_convert("1", columns->unit[axis].text, "m", &(double){0});
+    if (*fault.text && !*columns->fault.text)
+        bw_append(&columns->fault, "the column '%.80s': %s", heading, fault.text);
 }
 
 /* Whether the row is a header: one with an x column, and no number. */
 static bool read_header(const bw_row *row, char separator, layout *columns) {
     *columns = (layout){.column = {-1, -1, -1, -1, -1}, .width = row->count};
     for (int c = 0; c < row->count; c++) {
-        bool foreign = false;
         double value;
-        const int role = role_of(row->cell[c], &foreign);
+        const int role = role_of(row->cell[c]);
         if (bw_parse_cell(row->cell[c], separator, &value))
             return false;
         if (role == NAME && columns->column[NAME] >= 0 && !strcasecmp(row->cell[c], "name"))
             columns->column[NAME] = c;
         else if (role < 0 || (role == NAME && columns->column[NAME] >= 0))
             bw_append(&columns->unused, " '%s'", row->cell[c]);
-        else if (foreign || columns->column[role] >= 0)
+        else if (columns->column[role] >= 0)
             snprintf(columns->fault.text, sizeof columns->fault.text,
-                     "the column '%.80s' must stand once, and be in metres", row->cell[c]);
+                     "the column '%.80s' must stand once", row->cell[c]);
+        else if (role < NAME)
+            read_unit(row->cell[c], role, columns);
         if (role >= 0 && columns->column[role] < 0)
             columns->column[role] = c;
     }
@@ -109,8 +113,9 @@ static bw_status add_row(bw_context *context, bw_table *table, const layout *col
     *place = table->place;
     site.position = (bw_tuple){.count = columns->axes, .node = place};
     for (int i = 0; i < columns->axes; i++)
-        BW_TRY(bw_table_number(context, table, (char[]){(char)('x' + i), 0},
-                               cell_in(row, columns->column[i]), &site.position.x[i]));
+        BW_TRY(bw_table_number(
+            context, table, (bw_column){(char[]){(char)('x' + i), 0}, "m", columns->unit[i].text},
+            cell_in(row, columns->column[i]), &site.position.x[i]));
     bw_node material = table->place;
     material.kind = BW_SCALAR;
     material.text = cell_in(row, columns->column[MATERIAL]);
@@ -119,28 +124,34 @@ static bw_status add_row(bw_context *context, bw_table *table, const layout *col
     return bw_add_receiver(context, input, cell_in(row, columns->column[NAME]), site);
 }
 
-/* Finds the columns, and stops before the first receiver. A title may stand above a header. */
-static void find_columns(bw_table *table, layout *columns) {
+/* Finds the columns, and stops before the first receiver. A title may stand above a header. Returns
+ * whether there is a sound one. */
+static bool find_columns(bw_table *table, layout *columns) {
     enum { LONGEST_TITLE = 20 };
     bw_table ahead = *table;
     for (int seen = 0; seen < LONGEST_TITLE && bw_next_line(&ahead); seen += *ahead.line != '#')
         if (find_header(ahead.line, &ahead, columns)) {
             *table = ahead;
             columns->first_line = ahead.place.line;
-            return;
+            return !*columns->fault.text;
         }
     for (ahead = *table; bw_next_line(&ahead) && *ahead.line == '#';)
         continue;
     assume_columns(ahead.line, table, columns);
     columns->first_line = ahead.place.line;
+    return false;
 }
 
-bw_status bw_read_stations(bw_context *context, const char *path, const char *text, int material,
-                           bw_case *input) {
+bw_status bw_read_stations(bw_context *context, const bw_node *entry, const char *path,
+                           const char *text, int material, bw_case *input) {
     const bw_index before = input->receiver_count;
     bw_table table = {.place.file = path, .rest = text};
     layout columns = {0};
-    find_columns(&table, &columns);
+    const bw_table start = table;
+    if (!find_columns(&table, &columns) && bw_is_specfem_table(start))
+        return bw_read_specfem_stations(context, entry, start, material, input);
+    bw_forbid(context, entry, "last_column", "except on a SPECFEM3D STATIONS file");
+    BW_TRY(context->status);
     const bw_node header = {.file = path, .line = columns.first_line ? columns.first_line : 1};
     if (*columns.fault.text)
         return BW_REFUSE(context, &header, "%s", columns.fault.text);

@@ -1,5 +1,7 @@
 #include "case/table.h"
 
+#include "base/units.h"
+
 #include <string.h>
 
 /* Blanks, among them the no-break space that spreadsheets leave. */
@@ -20,7 +22,9 @@ void bw_split_row(const char *line, char separator, bw_row *row) {
         row->cell[count] = from;
         for (bool quoted = false; *from; from++) {
             const size_t blank = quoted ? 0 : blank_at(from, separator);
-            if (!quoted && (*from == separator || (separator == ' ' && blank == 1)))
+            const bool before_unit =
+                blank == 1 && to > row->cell[count] && from[1] && strchr("([", from[1]);
+            if (!quoted && (separator == ' ' ? blank == 1 && !before_unit : *from == separator))
                 break;
             if (*from == '"' && !(quoted && from[1] == '"')) {
                 quoted = !quoted;
@@ -49,27 +53,43 @@ bool bw_next_line(bw_table *table) {
     return false;
 }
 
-bool bw_parse_cell(const char *cell, char separator, double *value) {
+static bw_phrase with_point(const char *cell, char separator) {
     bw_phrase text = {""};
     const bool typographic_minus = !strncmp(cell, "\xe2\x88\x92", 3);
     bw_append(&text, "%s%s", typographic_minus ? "-" : "", cell + (typographic_minus ? 3 : 0));
     char *comma = strchr(text.text, ',');
     if (comma && separator != ',')
         *comma = '.';
-    return bw_parse_number(text.text, value);
+    return text;
 }
 
-bw_status bw_table_number(bw_context *context, bw_table *table, const char *what, const char *cell,
+bool bw_parse_cell(const char *cell, char separator, double *value) {
+    return bw_parse_number(with_point(cell, separator).text, value);
+}
+
+bw_phrase bw_unit_in_heading(const char *rest) {
+    bw_phrase unit = {""};
+    rest += strspn(rest, " ([_/");
+    rest += strncmp(rest, "in ", 3) ? 0 : 3;
+    bw_append(&unit, "%.*s", (int)strcspn(rest, ")]"), rest);
+    return unit;
+}
+
+bw_status bw_table_number(bw_context *context, bw_table *table, bw_column column, const char *cell,
                           double *value) {
-    if (!bw_parse_cell(cell, table->separator, value))
-        return BW_REFUSE(context, &table->place, "%s: expected a number, but found '%.80s'", what,
-                         cell);
+    const bw_phrase text = with_point(cell, table->separator);
+    const bw_phrase fault = *column.unit && bw_parse_number(text.text, value)
+                                ? bw_convert(text.text, column.unit, column.wanted, value)
+                                : bw_parse_quantity(text.text, column.wanted, value);
+    if (*fault.text)
+        return BW_REFUSE(context, &table->place, "%s is '%.80s': %s", column.name, cell,
+                         fault.text);
     const char *mark = strpbrk(cell, ".,");
     if (mark && table->decimal_mark && *mark != table->decimal_mark)
         return BW_REFUSE(context, &table->place,
                          "%s: '%s' has another decimal mark than the numbers before it; use one "
                          "mark, and none for thousands",
-                         what, cell);
+                         column.name, cell);
     if (mark)
         table->decimal_mark = *mark;
     return BW_OK;

@@ -32,9 +32,17 @@ bool bw_next_line(bw_table *table);
 /* Where commas do not part the columns, one may be the decimal mark. */
 bool bw_parse_cell(const char *cell, char separator, double *value);
 
-/* The same, but it refuses what is no number, and a table with both marks, in which one of them
- * must part thousands. `what` names the column. */
-bw_status bw_table_number(bw_context *context, bw_table *table, const char *what, const char *cell,
+typedef struct {
+    const char *name, *wanted; /* the unit to convert to */
+    const char *unit;          /* from its heading; may be empty */
+} bw_column;
+
+/* What follows the name in "x (km)", "time [ms]", "x_km", "t/s" or "x in km". */
+bw_phrase bw_unit_in_heading(const char *rest);
+
+/* A cell may have a unit of its own. This refuses what is no number, and a table with both marks,
+ * in which one of them must part thousands. */
+bw_status bw_table_number(bw_context *context, bw_table *table, bw_column column, const char *cell,
                           double *value);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "base/memory.h"
+#include "base/units.h"
 #include "case/syntax.h"
 
 #include <errno.h>
@@ -124,33 +125,50 @@ void bw_expect_range(bw_context *context, const bw_node *node, bw_range range, d
                   wrong ? "it" : "its size", wrong ? wanted[range] : "from 1e-60 to 1e60");
 }
 
-double bw_as_number(bw_context *context, const bw_node *node, bw_range range) {
+double bw_as_number(bw_context *context, bw_node *node, const char *unit, bw_range range) {
     double value = 0;
     if (!node)
         return 0;
-    if (node->kind != BW_SCALAR || !bw_parse_number(node->text, &value))
-        bw_refuse(context, node,
-                  "expected a number, but found %s; write it like 2.5e9, in SI units and without "
-                  "the unit",
-                  describe(node).text);
-    else
-        bw_expect_range(context, node, range, value);
+    if (node->kind != BW_SCALAR) {
+        bw_refuse(context, node, "expected a number, but found %s", describe(node).text);
+        return 0;
+    }
+    const bw_phrase fault = bw_parse_quantity(node->text, unit, &value);
+    if (*fault.text)
+        bw_refuse(context, node, "%s", fault.text);
+    bw_expect_range(context, node, range, value);
+    if (context->status == BW_OK && !bw_parse_number(node->text, &(double){0})) {
+        const char *plain = bw_copy_text(context, bw_phrase_number(value).text);
+        node->text = plain ? plain : node->text;
+        node->quoted = false;
+    }
     return context->status == BW_OK ? value : 0;
 }
 
-bw_index bw_as_count(bw_context *context, const bw_node *node) {
-    const double value = bw_as_number(context, node, BW_POSITIVE);
+double bw_read_scale(bw_context *context, bw_node *mapping, const char *unit) {
+    bw_node *node = bw_defaulted(context, mapping, "scale", "1");
+    if (node && node->kind == BW_SCALAR && !strchr("+-.0123456789", *node->text)) {
+        bw_phrase one = {""};
+        bw_append(&one, "1 %s", node->text);
+        const char *text = bw_copy_text(context, one.text);
+        node->text = text ? text : node->text;
+    }
+    return bw_as_number(context, node, unit, BW_POSITIVE);
+}
+
+bw_index bw_as_count(bw_context *context, bw_node *node) {
+    const double value = bw_as_number(context, node, "1", BW_POSITIVE);
     if (value != floor(value) || value > 1e9)
         bw_refuse(context, node, "%g must be a whole number from 1 to 1e9", value);
     return context->status == BW_OK ? (bw_index)value : 0;
 }
 
-bw_tuple bw_as_tuple(bw_context *context, bw_node *node) {
+bw_tuple bw_as_tuple(bw_context *context, bw_node *node, const char *unit) {
     bw_tuple tuple = {.node = node};
     if (node && (node->kind == BW_MAPPING || node->count > 3))
         bw_refuse(context, node, "expected one number per axis, such as [0.5, 0, 1.5]");
-    for (const bw_node *entry = bw_as_list(context, node); entry; entry = entry->next)
-        tuple.x[tuple.count++] = bw_as_number(context, entry, BW_ANY);
+    for (bw_node *entry = bw_as_list(context, node); entry; entry = entry->next)
+        tuple.x[tuple.count++] = bw_as_number(context, entry, unit, BW_ANY);
     return tuple;
 }
 
@@ -165,14 +183,15 @@ bool bw_is_auto(const bw_node *node) {
     return node && node->kind == BW_SCALAR && !strcmp(node->text, "auto");
 }
 
-double bw_number(bw_context *context, const bw_node *mapping, const char *key, bw_range range) {
-    return bw_as_number(context, bw_required(context, mapping, key), range);
+double bw_number(bw_context *context, const bw_node *mapping, const char *key, const char *unit,
+                 bw_range range) {
+    return bw_as_number(context, bw_required(context, mapping, key), unit, range);
 }
 
-double bw_number_or(bw_context *context, bw_node *mapping, const char *key, bw_range range,
-                    double fallback) {
+double bw_number_or(bw_context *context, bw_node *mapping, const char *key, const char *unit,
+                    bw_range range, double fallback) {
     return bw_as_number(
-        context, bw_defaulted(context, mapping, key, bw_phrase_number(fallback).text), range);
+        context, bw_defaulted(context, mapping, key, bw_phrase_number(fallback).text), unit, range);
 }
 
 const bw_node *bw_has_any(const bw_node *mapping, const char *keys) {

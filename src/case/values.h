@@ -31,10 +31,17 @@ bw_node *bw_as_mapping(bw_context *context, bw_node *node, const char *keys,
 bw_node *bw_as_list(bw_context *context, bw_node *node);
 
 const char *bw_as_text(bw_context *context, const bw_node *node);
-double bw_as_number(bw_context *context, const bw_node *node, bw_range range);
+
+/* In `unit`, which is "1" for a pure number. One that was typed in another is converted, in the
+ * tree too. */
+double bw_as_number(bw_context *context, bw_node *node, const char *unit, bw_range range);
 void bw_expect_range(bw_context *context, const bw_node *node, bw_range range, double value);
-bw_index bw_as_count(bw_context *context, const bw_node *node);
-bw_tuple bw_as_tuple(bw_context *context, bw_node *node);
+bw_index bw_as_count(bw_context *context, bw_node *node);
+bw_tuple bw_as_tuple(bw_context *context, bw_node *node, const char *unit);
+
+/* A mapping's `scale`, by default 1: what the unit of a file is worth, as in 1000, "1 km" or "km".
+ */
+double bw_read_scale(bw_context *context, bw_node *mapping, const char *unit);
 
 /* The place of the node's word among `words`. */
 int bw_as_choice(bw_context *context, const bw_node *node, const char *words,
@@ -44,9 +51,10 @@ int bw_as_choice(bw_context *context, const bw_node *node, const char *words,
 bool bw_is_auto(const bw_node *node);
 
 /* Shorthand for a required number, and for one with a computed default. */
-double bw_number(bw_context *context, const bw_node *mapping, const char *key, bw_range range);
-double bw_number_or(bw_context *context, bw_node *mapping, const char *key, bw_range range,
-                    double fallback);
+double bw_number(bw_context *context, const bw_node *mapping, const char *key, const char *unit,
+                 bw_range range);
+double bw_number_or(bw_context *context, bw_node *mapping, const char *key, const char *unit,
+                    bw_range range, double fallback);
 
 /* The value of the first of these keys that the mapping has, or NULL. */
 const bw_node *bw_has_any(const bw_node *mapping, const char *keys);

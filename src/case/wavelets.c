@@ -1,8 +1,12 @@
 #include "base/memory.h"
+#include "base/units.h"
 #include "case/sections.h"
 #include "case/table.h"
 
+#include <ctype.h>
 #include <math.h>
+#include <string.h>
+#include <strings.h>
 
 static bool starts_samples(bw_table *table) {
     bw_row row;
@@ -10,15 +14,34 @@ static bool starts_samples(bw_table *table) {
     for (const char *separator = BW_SEPARATORS; *separator; separator++) {
         bw_split_row(table->line, *separator, &row);
         table->separator = *separator;
-        if (row.count > 1 && bw_parse_cell(row.cell[0], *separator, &value))
+        if (row.count > 1 && (bw_parse_cell(row.cell[0], *separator, &value) ||
+                              (!*bw_parse_quantity(row.cell[0], "s", &value).text &&
+                               bw_parse_cell(row.cell[1], *separator, &value))))
             return true;
     }
     return false;
 }
 
+/* From a header that starts with "time (ms)" or "t_us". A title may start with "time" too, so only
+ * in brackets is a word that is no unit of time kept, to be refused. */
+static void note_time_unit(const char *line, bw_phrase *unit) {
+    line += strspn(line, "# \t\"");
+    const size_t name = !strncasecmp(line, "time", 4) ? 4 : tolower((unsigned char)*line) == 't';
+    if (!name || !line[name] || !strchr(" ([_/", line[name]))
+        return;
+    bw_phrase found = bw_unit_in_heading(line + name);
+    found.text[strcspn(found.text, BW_SEPARATORS "\"")] = 0;
+    const char opening = line[name + strspn(line + name, " ")];
+    if (opening == '(' || opening == '[' || !*bw_convert("1", found.text, "s", &(double){0}).text)
+        *unit = found;
+}
+
 /* Times must be evenly spaced to a hundredth of the interval, as when printed with few digits. */
 static bw_status read_samples(bw_context *context, bw_table *table, bw_spline *spline) {
+    bw_phrase unit = {""};
     while (bw_next_line(table)) {
+        if (!spline->count)
+            note_time_unit(table->line, &unit);
         if (*table->line == '#' || (!spline->count && !starts_samples(table)))
             continue;
         bw_row row;
@@ -28,9 +51,10 @@ static bw_status read_samples(bw_context *context, bw_table *table, bw_spline *s
             return BW_REFUSE(context, &table->place,
                              "give two columns, the time in s and the value, not %d", row.count);
         BW_GROW(context, spline->value, spline->count);
-        BW_TRY(bw_table_number(context, table, "time", row.cell[0], &time));
-        BW_TRY(
-            bw_table_number(context, table, "value", row.cell[1], &spline->value[spline->count]));
+        BW_TRY(bw_table_number(context, table, (bw_column){"time", "s", unit.text}, row.cell[0],
+                               &time));
+        BW_TRY(bw_table_number(context, table, (bw_column){"value", "1", ""}, row.cell[1],
+                               &spline->value[spline->count]));
         const double expected = spline->start + spline->count * spline->interval;
         if (spline->count == 1 ? time <= spline->start
                                : spline->count && fabs(time - expected) > 0.01 * spline->interval)
@@ -81,15 +105,15 @@ bw_status bw_read_wavelet(const bw_team *team, bw_node *node, bw_wavelet *wavele
     bw_append(&reason, "on a %s wavelet", type->text);
     *wavelet = (bw_wavelet){.kind = kind};
     if (kind == BW_RICKER || kind == BW_GABOR)
-        wavelet->frequency = bw_number(context, node, "frequency", BW_POSITIVE);
+        wavelet->frequency = bw_number(context, node, "frequency", "Hz", BW_POSITIVE);
     else
         bw_forbid(context, node, "frequency", reason.text);
     if (kind == BW_RICKER || kind == BW_SAMPLED)
         bw_forbid(context, node, "width", reason.text);
     else
-        wavelet->width = bw_number(context, node, "width", BW_POSITIVE);
+        wavelet->width = bw_number(context, node, "width", "s", BW_POSITIVE);
     if (kind == BW_GABOR)
-        wavelet->phase = bw_number_or(context, node, "phase", BW_ANY, 0);
+        wavelet->phase = bw_number_or(context, node, "phase", "rad", BW_ANY, 0);
     else
         bw_forbid(context, node, "phase", reason.text);
     if (kind == BW_SAMPLED)
@@ -97,7 +121,7 @@ bw_status bw_read_wavelet(const bw_team *team, bw_node *node, bw_wavelet *wavele
     else
         bw_forbid(context, node, "file", reason.text);
     wavelet->delay =
-        bw_number_or(context, node, "delay", BW_ANY,
+        bw_number_or(context, node, "delay", "s", BW_ANY,
                      kind == BW_RICKER ? 1.2 / wavelet->frequency : 5 * wavelet->width);
     BW_TRY(context->status);
     const double start = bw_wavelet_start(wavelet);

@@ -1,11 +1,7 @@
-#include "mesh/gmsh.h"
+#include "mesh/formats.h"
 
-#include "base/catalogue.h"
 #include "base/memory.h"
-#include "mesh/scanner.h"
 
-#include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -114,22 +110,8 @@ static bw_status read_entities(reader *r, bool partitioned) {
     return BW_OK;
 }
 
-static bw_status read_node_tag(reader *r) {
-    const int64_t tag = bw_scan_integer(&r->scanner, r->wide);
-    bw_index node;
-    BW_TRY(bw_catalogue_add(r->scanner.context, &r->node_tags, &tag, &node));
-    if (node != r->listing->node_count++)
-        bw_scan_fail(&r->scanner, "node %" PRId64 " is listed twice; renumber the mesh", tag);
-    return BW_OK;
-}
-
 static bw_status read_position(reader *r, bw_index node, int parameters) {
-    BW_GROW(r->scanner.context, r->listing->node, node);
-    for (int i = 0; i < 3; i++) {
-        r->listing->node[node][i] = bw_scan_real(&r->scanner);
-        if (!isfinite(r->listing->node[node][i]))
-            bw_scan_fail(&r->scanner, "a node's coordinate is not finite; mesh the model again");
-    }
+    BW_TRY(bw_list_position(&r->scanner, node, 3, r->listing));
     for (int k = 0; k < parameters && k < 3; k++)
         bw_scan_real(&r->scanner);
     return BW_OK;
@@ -168,7 +150,7 @@ static bw_status read_nodes(reader *r, bool parametric) {
             count = bw_scan_count(s, r->wide);
         }
         for (bw_index k = 0; k < count && bw_scanning(s); k++)
-            BW_TRY(read_node_tag(r));
+            BW_TRY(bw_list_node(s, &r->node_tags, r->wide, r->listing));
         for (; node < r->listing->node_count && bw_scanning(s); node++)
             BW_TRY(read_position(r, node, parameters));
         if (parametric)
@@ -177,15 +159,8 @@ static bw_status read_nodes(reader *r, bool parametric) {
     return BW_OK;
 }
 
-/* What the elements of one block have in common. */
-typedef struct {
-    bw_shape shape;
-    int nodes;
-    int32_t label;
-} element_kind;
-
-static element_kind read_type(reader *r) {
-    element_kind kind = {BW_POINT, 0, 0};
+static bw_element_block read_type(reader *r) {
+    bw_element_block kind = {BW_POINT, 0, 0};
     const int type = bw_scan_int(&r->scanner);
     if (!bw_gmsh_element_type(type, &kind.shape, &kind.nodes))
         bw_scan_fail(&r->scanner,
@@ -195,30 +170,14 @@ static element_kind read_type(reader *r) {
     return kind;
 }
 
-static bw_status read_corners(reader *r, element_kind kind, bw_global number) {
-    bw_scanner *s = &r->scanner;
-    bw_listing *listing = r->listing;
-    if (listing->element_count == BW_MAX_WHOLE_CELLS)
-        bw_scan_fail(s, "more than %d elements cannot be read; coarsen it", BW_MAX_WHOLE_CELLS);
-    BW_GROW(s->context, listing->element, listing->element_count);
-    bw_listed_element *element = &listing->element[listing->element_count++];
-    const int corners = bw_shapes[kind.shape].corners;
-    *element = (bw_listed_element){number, {0}, kind.label, kind.shape, kind.nodes > corners};
-    for (int k = 0; k < kind.nodes; k++) {
-        const int64_t tag = bw_scan_integer(s, r->wide);
-        if (k < corners && (element->node[k] = bw_catalogue_find(&r->node_tags, &tag)) < 0)
-            bw_scan_fail(s,
-                         "element %" PRId64 " uses node %" PRId64 ", which $Nodes does not list; "
-                         "export the mesh again",
-                         number, tag);
-    }
-    return BW_OK;
+static bw_status read_corners(reader *r, bw_element_block kind, bw_global number) {
+    return bw_list_element(&r->scanner, &r->node_tags, r->wide, kind, number, r->listing);
 }
 
 /* Text gives the type with each element; binary gives it once for a run of them. */
 static bw_status read_elements_2(reader *r) {
     bw_scanner *s = &r->scanner;
-    element_kind kind = {BW_POINT, 0, 0};
+    bw_element_block kind = {BW_POINT, 0, 0};
     bw_index run = 0, tags = 0;
     for (bw_index left = read_header(r); left > 0 && bw_scanning(s); left--, run--) {
         while (r->binary && !run && bw_scanning(s)) {
@@ -248,7 +207,7 @@ static bw_status read_elements_4(reader *r) {
         int32_t key[2];
         key[0] = bw_scan_int(s);
         key[1] = bw_scan_int(s);
-        element_kind kind = read_type(r);
+        bw_element_block kind = read_type(r);
         const bw_index entity = bw_catalogue_find(&r->entities, key);
         kind.label = entity < 0 ? 0 : r->entity_label[entity];
         for (bw_index left = bw_scan_count(s, r->wide); left > 0 && bw_scanning(s); left--)
@@ -285,33 +244,17 @@ static bw_status read_section(reader *r, const char *name) {
     return s->context->status;
 }
 
-bw_status bw_read_gmsh(bw_context *context, const char *path, bw_listing *listing) {
-    *listing = (bw_listing){0};
-    reader r = {.scanner = {.context = context, .path = path},
+bool bw_read_gmsh(bw_scanner *scanner, bw_listing *listing) {
+    reader r = {.scanner = *scanner,
                 .listing = listing,
                 .node_tags.key_size = sizeof(int64_t),
                 .entities.key_size = 2 * sizeof(int32_t)};
     bw_scanner *s = &r.scanner;
-    BW_TRY(bw_read_file(context, path, (size_t)64 << 30, &s->file));
-    for (bw_phrase line; *(line = bw_scan_line(s, true)).text;) {
-        if (line.text[0] == '$')
-            BW_TRY(read_section(&r, line.text + 1));
-        else if (!r.version)
+    for (bw_phrase line; *(line = bw_scan_line(s, true)).text;)
+        if (line.text[0] == '$' ? read_section(&r, line.text + 1) != BW_OK : !r.version)
             break;
-    }
-    if (!r.version && strcasestr(s->file.bytes, "ElemType"))
-        return BW_FAIL(
-            context, BW_BAD_INPUT,
-            "%s: this release does not read GiD meshes; convert it to Gmsh's MSH 2.2 or 4.1", path);
-    if (!r.version)
-        return BW_FAIL(
-            context, BW_BAD_INPUT,
-            "%s: not a Gmsh mesh, since it does not start with $MeshFormat; save it from "
-            "Gmsh as MSH 2.2 or 4.1 (for a .geo file, run gmsh -3 on it)",
-            path);
-    bw_free(context, s->file.bytes);
-    bw_free(context, r.entity_label);
-    bw_catalogue_free(context, &r.node_tags);
-    bw_catalogue_free(context, &r.entities);
-    return BW_OK;
+    bw_free(s->context, r.entity_label);
+    bw_catalogue_free(s->context, &r.node_tags);
+    bw_catalogue_free(s->context, &r.entities);
+    return r.version || !bw_scanning(s);
 }

@@ -1,4 +1,4 @@
-#include "mesh/gmsh.h"
+#include "mesh/formats.h"
 
 /* Pairs of type and node count, for complete and incomplete elements up to order 10. */
 /* clang-format off */

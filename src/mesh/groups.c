@@ -9,6 +9,9 @@ bw_status bw_groups_add(bw_context *context, bw_groups *groups, int dimension, i
     for (*group = 0; *group < groups->count; ++*group)
         if (groups->group[*group].dimension == dimension && groups->group[*group].number == number)
             return BW_OK;
+    if (groups->count == BW_MAX_GROUPS)
+        return BW_FAIL(context, BW_BAD_INPUT, "the mesh has more than %d groups; join some",
+                       BW_MAX_GROUPS);
     BW_GROW(context, groups->group, groups->count);
     groups->group[groups->count++] = (bw_group){dimension, number, ""};
     return BW_OK;
@@ -57,6 +60,9 @@ bw_status bw_label_add(bw_context *context, bw_groups *groups, int32_t *label, i
     int32_t k = groups->label_count;
     while (k > 0 && (groups->label[k - 1].group != group || groups->label[k - 1].rest != *label))
         k--;
+    if (!k && groups->label_count == BW_MAX_LABELS)
+        return BW_FAIL(context, BW_BAD_INPUT,
+                       "the mesh's groups overlap in more than %d ways; join some", BW_MAX_LABELS);
     if (!k) {
         BW_GROW(context, groups->label, groups->label_count);
         groups->label[groups->label_count] = (bw_label){group, *label};

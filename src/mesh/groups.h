@@ -5,7 +5,8 @@
 
 #include "base/words.h"
 
-enum { BW_GROUP_NAME_SIZE = 256 };
+/* Groups and labels are found by walking through them, so a file may not have any number. */
+enum { BW_GROUP_NAME_SIZE = 256, BW_MAX_GROUPS = 30000, BW_MAX_LABELS = 100000 };
 
 typedef struct {
     int dimension, number;

@@ -18,6 +18,7 @@ typedef struct {
     double (*node)[3];
     bw_listed_element *element;
     bw_groups groups;
+    double unit; /* m, if the file names one; else 0 */
 } bw_listing;
 
 /* Makes cells of the elements of the highest dimension, with coordinates multiplied by `scale`.

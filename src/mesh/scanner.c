@@ -101,7 +101,14 @@ double bw_scan_real(bw_scanner *scanner) {
     if (!have(scanner, 1))
         return 0;
     char *end;
-    value = strtod(scanner->file.bytes + scanner->at, &end);
+    const char *start = scanner->file.bytes + scanner->at;
+    value = strtod(start, &end);
+    if (*end == 'd' || *end == 'D') {
+        bw_phrase fortran = {""};
+        bw_append(&fortran, "%.*s", (int)strspn(start, "0123456789+-.dD"), start);
+        if (bw_parse_number(fortran.text, &value))
+            end += strlen(fortran.text) - (size_t)(end - start);
+    }
     return finish_word(scanner, end, "a number") ? value : 0;
 }
 

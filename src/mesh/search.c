@@ -43,9 +43,8 @@ static void descend(const query *box, const bw_search_point *points, bw_index co
         descend(box, middle + 1, count - count / 2 - 1, (axis + 1) % box->dimension);
 }
 
-void bw_search_cells(const bw_mesh *mesh, bw_search_point *points, bw_index count, double margin,
-                     bw_search_visitor *visit, void *user) {
-    query box = {.dimension = mesh->whole.dimension, .visit = visit, .user = user};
+static void search(const bw_mesh *mesh, bw_search_point *points, bw_index count, double margin,
+                   query box) {
     arrange(points, count, 0, box.dimension);
     for (box.cell = 0; box.cell < mesh->cell_count; box.cell++) {
         double diagonal[3];
@@ -58,4 +57,16 @@ void bw_search_cells(const bw_mesh *mesh, bw_search_point *points, bw_index coun
         }
         descend(&box, points, count, 0);
     }
+}
+
+void bw_search_cells(const bw_mesh *mesh, bw_search_point *points, bw_index count, double margin,
+                     bw_search_visitor *visit, void *user) {
+    search(mesh, points, count, margin,
+           (query){.dimension = mesh->whole.dimension, .visit = visit, .user = user});
+}
+
+void bw_search_columns(const bw_mesh *mesh, bw_search_point *points, bw_index count, double margin,
+                       bw_search_visitor *visit, void *user) {
+    search(mesh, points, count, margin,
+           (query){.dimension = mesh->whole.dimension - 1, .visit = visit, .user = user});
 }

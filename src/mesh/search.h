@@ -17,4 +17,8 @@ typedef void bw_search_visitor(void *user, bw_index cell, const bw_search_point 
 void bw_search_cells(const bw_mesh *mesh, bw_search_point *points, bw_index count, double margin,
                      bw_search_visitor *visit, void *user);
 
+/* The same, whatever a point's last coordinate: with the cells above and below it. */
+void bw_search_columns(const bw_mesh *mesh, bw_search_point *points, bw_index count, double margin,
+                       bw_search_visitor *visit, void *user);
+
 #endif

@@ -123,6 +123,7 @@ bw_status bw_locate_sites(bw_model *model) {
         memcpy(points[k].position, site_of(input, k)->position.x, sizeof points[k].position);
         all.claims[k].score[DISTANCE] = INFINITY;
     }
+    BW_TRY(bw_bury_receivers(model, points + input->source_count));
     bw_search_cells(&model->mesh, points, count, REACH, stake_claim, &all);
     settle(model->team, all.claims, count);
 

@@ -1,6 +1,6 @@
 /* Where a model's mesh comes from, and how it is shared out. */
 #include "base/memory.h"
-#include "mesh/gmsh.h"
+#include "mesh/formats.h"
 #include "mesh/periodic.h"
 #include "model/model.h"
 #include "parallel/assemble.h"
@@ -11,7 +11,11 @@
 static bw_status read_whole_mesh(const bw_team *team, bw_case *input, bw_mesh *mesh) {
     const bw_mesh_choice *choice = &input->mesh;
     bw_listing listing;
-    BW_TRY(bw_read_gmsh(team->context, choice->file, &listing));
+    BW_TRY(bw_read_listing(team->context, choice->file, &listing));
+    if (listing.unit && choice->scale != listing.unit)
+        return BW_REFUSE(team->context, bw_optional(choice->node, "scale"),
+                         "%s says that its unit is %g m, but the scale is %g; give scale: %g",
+                         choice->file, listing.unit, choice->scale, listing.unit);
     BW_TRY(bw_mesh_import(team->context, &listing, choice->scale, choice->file, mesh));
     BW_TRY(bw_case_find_periodic(team->context, mesh->whole.dimension, input));
     for (int axis = 0; axis < 3; axis++)

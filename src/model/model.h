@@ -4,6 +4,7 @@
 
 #include "base/catalogue.h"
 #include "case/case.h"
+#include "mesh/search.h"
 #include "parallel/division.h"
 #include "parallel/load.h"
 #include "physics/stretch.h"
@@ -120,6 +121,9 @@ bw_status bw_assign_boundaries(bw_model *model);
 bw_status bw_assign_fractures(bw_model *model);
 bw_status bw_locate_sites(bw_model *model);
 bw_status bw_design_layers(bw_model *model);
+
+/* Collective. Adds the height of the ground to the points of the receivers that are buried. */
+bw_status bw_bury_receivers(const bw_model *model, bw_search_point *receivers);
 
 /* What those share. */
 bool bw_is_confined(const bw_mesh_summary *whole, const bw_confines *box, const double point[3]);

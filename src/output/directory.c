@@ -15,16 +15,28 @@
 /* The ranks of a run that was killed may linger this long. */
 enum { PATIENCE_IN_TENTHS = 50 };
 
-const char *bw_result_name(bw_result_file file) {
-    static const char *const names[] = {"traces.h5",     "case.yaml",    "fields.h5",
-                                        "fields.xdmf",   "spectra.xdmf", "traces.png",
-                                        "snapshots.png", "energy.png",   "spectra.png",
-                                        "harmonics.png", "run.json",     "checkpoint.h5"};
-    return names[file];
+bw_phrase bw_result_name(bw_result_file file) {
+    static const char *const names[BW_RESULT_FILES] = {
+        "traces.h5",    "case.yaml",     "fields.h5",     "fields.xdmf",
+        "spectra.xdmf", "traces.png",    "snapshots.png", "energy.png",
+        "spectra.png",  "harmonics.png", "gather.png",    [BW_RUN_FILE] = "run.json",
+        "checkpoint.h5"};
+    static const char *const endings[BW_TRACE_FORMATS] = {"sgy", "su", "csv"}, *const axes[] = {
+                                                                                   "_x", "_y",
+                                                                                   "_z"};
+    const int exported = (int)file - BW_EXPORTED_FILES, part = exported / BW_TRACE_FORMATS;
+    bw_phrase name = {""};
+    if (names[file])
+        bw_append(&name, "%s", names[file]);
+    else
+        bw_append(&name, "traces.%s%s.%s", bw_field_name((bw_field)(part / 3)),
+                  part / 3 == BW_PRESSURE ? "" : axes[part % 3],
+                  endings[exported % BW_TRACE_FORMATS]);
+    return name;
 }
 
 bw_path bw_path_in(const char *folder, bw_result_file file) {
-    return bw_path_of("%s/%s", folder, bw_result_name(file));
+    return bw_path_of("%s/%s", folder, bw_result_name(file).text);
 }
 
 bw_hdf bw_stage_hdf(const bw_directory *directory, bw_result_file file, bool parallel) {
@@ -37,12 +49,12 @@ static bool holds(const char *folder, bw_result_file file) {
     return !lstat(bw_path_in(folder, file).text, &facts);
 }
 
-/* The first result file in the way, or NULL. */
-static const char *obstacle(const bw_directory *directory) {
+/* The first result file in the way, or nothing. */
+static bw_phrase obstacle(const bw_directory *directory) {
     for (int file = BW_RUN_FILE; file >= 0 && !directory->force; file--)
         if (holds(directory->name, (bw_result_file)file))
             return bw_result_name((bw_result_file)file);
-    return NULL;
+    return (bw_phrase){""};
 }
 
 static bool is_in_use(const char *staging) {
@@ -116,11 +128,11 @@ static bw_status inspect(bw_directory *directory) {
     /* The run that is continued had the right to replace them; or it died while it moved its own.
      */
     directory->force |= directory->restart && (directory->has_checkpoint || !directory->has_record);
-    if (obstacle(directory) && !directory->restart)
+    if (*obstacle(directory).text && !directory->restart)
         return BW_FAIL(context, BW_BAD_INPUT,
                        "%s already holds %s; choose another folder with -o, or replace the "
                        "results with --force",
-                       name, obstacle(directory));
+                       name, obstacle(directory).text);
     return BW_OK;
 }
 
@@ -185,7 +197,7 @@ bw_status bw_directory_must_be_shared(const bw_directory *directory, const char 
 
 static bw_status move_into_place(bw_directory *directory) {
     bw_context *context = directory->team->context;
-    if (obstacle(directory))
+    if (*obstacle(directory).text)
         return BW_FAIL(context, BW_NO_RESOURCE,
                        "another run has written to %s meanwhile; this one's results are in %s",
                        directory->name, directory->staging);
@@ -215,6 +227,19 @@ bw_status bw_directory_commit(bw_directory *directory) {
     drop_lock(directory);
     *directory->staging = 0;
     return bw_agree(directory->team, status);
+}
+
+bw_status bw_directory_add(bw_directory *directory) {
+    bw_context *context = directory->team->context;
+    for (bw_result_file file = 0; file < BW_RESULT_FILES && !directory->force; file++)
+        if (holds(directory->staging, file) && holds(directory->name, file))
+            return BW_FAIL(context, BW_BAD_INPUT, "%s already holds %s; replace it with --force",
+                           directory->name, bw_result_name(file).text);
+    for (bw_result_file file = 0; file < BW_RESULT_FILES; file++)
+        if (holds(directory->staging, file))
+            BW_TRY(bw_replace_file(context, bw_path_in(directory->staging, file).text,
+                                   bw_path_in(directory->name, file).text));
+    return BW_OK;
 }
 
 void bw_directory_abandon(bw_directory *directory) {

@@ -3,6 +3,7 @@
 #ifndef BW_OUTPUT_DIRECTORY_H
 #define BW_OUTPUT_DIRECTORY_H
 
+#include "case/case.h"
 #include "store/hdf.h"
 
 typedef enum {
@@ -16,7 +17,9 @@ typedef enum {
     BW_ENERGY_FIGURE,
     BW_SPECTRA_FIGURE,
     BW_HARMONICS_FIGURE,
-    BW_RUN_FILE,
+    BW_GATHER_FIGURE,
+    BW_EXPORTED_FILES, /* the first of them */
+    BW_RUN_FILE = BW_EXPORTED_FILES + 7 * BW_TRACE_FORMATS,
     BW_CHECKPOINT_FILE,
     BW_RESULT_FILES
 } bw_result_file;
@@ -40,12 +43,21 @@ bw_status bw_directory_open(bw_directory *directory);
 bw_status bw_directory_must_be_shared(const bw_directory *directory, const char *need);
 bw_status bw_directory_commit(bw_directory *directory);
 
+/* Not collective. Moves what was staged beside the results that are there. */
+bw_status bw_directory_add(bw_directory *directory);
+
 /* Not collective. The first removes what was staged, after a failure. The second removes the
  * staging folders that dead runs have left, but for the one named `kept`. */
 void bw_directory_abandon(bw_directory *directory);
 void bw_directory_tidy(const bw_directory *directory, const char *kept);
 
-const char *bw_result_name(bw_result_file file);
+/* Of one component of a field's traces. Pressure has the axis 0. */
+static inline bw_result_file bw_exported_file(bw_trace_format format, bw_field field, int axis) {
+    return (bw_result_file)(BW_EXPORTED_FILES + (3 * (int)field + axis) * BW_TRACE_FORMATS +
+                            (int)format);
+}
+
+bw_phrase bw_result_name(bw_result_file file);
 bw_path bw_path_in(const char *folder, bw_result_file file);
 
 bw_hdf bw_stage_hdf(const bw_directory *directory, bw_result_file file, bool parallel);

@@ -25,17 +25,6 @@ static bw_phrase path_within(const bw_node *material, const bw_node *node) {
     return path;
 }
 
-static const char *units_of(const char *path) {
-    static const char *const units[][2] = {{"density", "kg/m3"},  {"vp", "m/s"},
-                                           {"vs", "m/s"},         {"modulus", "Pa"},
-                                           {"stiffness", "Pa"},   {"permeability", "m2"},
-                                           {"viscosity", "Pa s"}, {"rotation", "degree"}};
-    for (int k = 0; k < BW_COUNT(units); k++)
-        if (strstr(path, units[k][0]))
-            return units[k][1];
-    return "1";
-}
-
 bw_status bw_list_properties(const bw_model *model, bw_property **properties, int *count) {
     const bw_case *input = model->input;
     *properties = NULL;
@@ -47,7 +36,7 @@ bw_status bw_list_properties(const bw_model *model, bw_property **properties, in
             int place = 0;
             while (place < *count && strcmp((*properties)[place].name.text, fresh.name.text) != 0)
                 place++;
-            fresh.units = units_of(fresh.name.text);
+            fresh.units = named->grids[k].limits.unit;
             bw_append(&fresh.dataset, "mesh/properties/%s", fresh.name.text);
             BW_GROW(model->team->context, *properties, place);
             (*properties)[place] = fresh;

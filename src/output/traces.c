@@ -1,6 +1,7 @@
 #include "output/traces.h"
 
 #include "base/memory.h"
+#include "output/export.h"
 
 int bw_trace_components(const bw_case *input, bw_field field) {
     return field == BW_PRESSURE ? 1 : bw_components(input->motion);
@@ -112,6 +113,7 @@ static bw_status write_contents(bw_hdf *hdf, const bw_model *model, const bw_tra
     BW_NEW(model->team->context, names, receivers);
     for (hsize_t n = 0; n < samples; n++)
         scratch[n] = (double)n * input->record.interval;
+    bw_hdf_attach(hdf, hdf->file, "anti_plane", H5T_NATIVE_INT, &(int){input->motion.anti_plane});
     bw_hdf_write_numbers(hdf, "time", "s", scratch, samples);
     if (input->record.energy)
         write_energy(hdf, input, traces);
@@ -130,13 +132,48 @@ static bw_status write_contents(bw_hdf *hdf, const bw_model *model, const bw_tra
     return write_shots(hdf, model);
 }
 
+static bw_status write_exports(const bw_directory *directory, const bw_model *model,
+                               const bw_traces *traces) {
+    const bw_case *input = model->input;
+    const size_t dimension = (size_t)input->motion.dimension;
+    double *positions;
+    const char **names;
+    int *shots;
+    BW_NEW(model->team->context, positions, dimension * (size_t)model->location_count);
+    BW_NEW(model->team->context, names, input->receiver_count);
+    BW_NEW(model->team->context, shots, input->source_count);
+    for (size_t k = 0; k < dimension * (size_t)model->location_count; k++)
+        positions[k] = model->location[k / dimension].position[k % dimension];
+    for (bw_index r = 0; r < input->receiver_count; r++)
+        names[r] = input->receivers[r].name;
+    for (int k = 0; k < input->source_count; k++)
+        shots[k] = input->sources[k].shot;
+    for (bw_field field = 0; field < BW_FIELDS; field++) {
+        bw_seismograms s = bw_seismograms_of(field, input->motion);
+        s.shots = traces->shots;
+        s.receivers = input->receiver_count;
+        s.samples = traces->samples;
+        s.sources = input->source_count;
+        s.interval = input->record.interval;
+        s.values = traces->values[field];
+        s.names = names;
+        s.positions = positions + dimension * (size_t)input->source_count;
+        s.source_positions = positions;
+        s.source_shots = shots;
+        if (s.values)
+            BW_TRY(bw_export(directory, &input->record.exports, field, &s));
+    }
+    return BW_OK;
+}
+
 static bw_status write_file(const bw_directory *directory, const bw_model *model,
                             const bw_traces *traces) {
     bw_hdf hdf = bw_stage_hdf(directory, BW_TRACES_FILE, false);
     const bw_status status = write_contents(&hdf, model, traces);
     bw_hdf_close(&hdf);
     BW_TRY(status);
-    return bw_hdf_status(&hdf);
+    BW_TRY(bw_hdf_status(&hdf));
+    return write_exports(directory, model, traces);
 }
 
 bw_status bw_write_traces(const bw_directory *directory, const bw_model *model,

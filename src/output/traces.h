@@ -25,7 +25,7 @@ size_t bw_signal_count(const bw_case *input,
 size_t bw_trace_bytes(const bw_case *input);
 bw_status bw_traces_allocate(const bw_model *model, bw_traces *traces);
 
-/* Collective. */
+/* Collective. Also writes the other formats that the case asks for. */
 bw_status bw_write_traces(const bw_directory *directory, const bw_model *model,
                           const bw_traces *traces);
 

@@ -9,7 +9,7 @@ static void put_data(FILE *stream, const char *dataset, const char *type, int pr
             type, precision, rows);
     if (columns > 1)
         fprintf(stream, " %d", columns);
-    fprintf(stream, "\">%s:/%s</DataItem>", bw_result_name(BW_FIELDS_FILE), dataset);
+    fprintf(stream, "\">%s:/%s</DataItem>", bw_result_name(BW_FIELDS_FILE).text, dataset);
 }
 
 static void put_attribute(FILE *stream, const char *name, bool at_points, const char *dataset,

@@ -6,11 +6,8 @@
 static const struct {
     const char *name;
     int (*run)(void);
-} groups[] = {{"box", run_box},
-              {"element", run_element},
-              {"kernel", run_kernel},
-              {"patch", run_patch},
-              {"waves", run_waves}};
+} groups[] = {{"box", run_box},     {"element", run_element}, {"kernel", run_kernel},
+              {"patch", run_patch}, {"units", run_units},     {"waves", run_waves}};
 
 int main(int argc, char **argv) {
     int failures = 0;

@@ -15,6 +15,7 @@ int run_box(void);
 int run_element(void);
 int run_kernel(void);
 int run_patch(void);
+int run_units(void);
 int run_waves(void);
 
 #define assert_close(found, expected, allowed)                                                     \
