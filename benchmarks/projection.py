@@ -23,6 +23,7 @@ def case_for(solver: str) -> Case:
     case: Case = yaml.safe_load((ROOT / "jobs/porous3d.yaml").read_text())
     if solver == "red-black":
         case["boundaries"]["default"] = "absorbing"
+        case["record"]["duration"] = 0.4
         frequencies = {"count": 1, "max": 2, "damping": 3}
         case["solver"] = {"linear_solver": solver, "groups": 1, "frequencies": frequencies}
     return case
@@ -58,8 +59,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--latency", type=float, default=2e-6, help="s for each message")
     parser.add_argument("--bandwidth", type=float, default=2e8, help="bytes/s for each rank")
+    parser.add_argument("--solver", nargs="+", choices=list(COARSE), default=list(COARSE))
     options = parser.parse_args()
-    for solver in COARSE:
+    for solver in options.solver:
         with tempfile.TemporaryDirectory() as folder:
             unit, case = calibrate(solver, Path(folder)), case_for(solver)
             rows = partition(case, Path(folder), MOST_RANKS)

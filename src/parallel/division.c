@@ -22,7 +22,7 @@ static int cores_of_rank(const bw_team *node) {
     bw_sum(node, sharers, CPU_SETSIZE);
     for (int core = 0; core < CPU_SETSIZE; core++)
         cores += CPU_ISSET(core, &allowed) ? 1 / sharers[core] : 0;
-    cores = fmin(cores, bw_job_core_limit() / node->size);
+    cores = fmin(cores, bw_granted_core_limit() / node->size);
     if (getenv("SLURM_JOB_ID"))
         cores = fmin(cores, (double)bw_count_in_environment("SLURM_CPUS_PER_TASK"));
     return (int)fmax(1, fmin(cores + 1e-6, BW_MAX_THREADS));
@@ -35,7 +35,7 @@ void bw_measure_nodes(bw_division *division) {
                         &communicator);
     const bw_team node = bw_team_of(everyone->context, communicator);
     const double held = bw_sum_of(&node, bw_resident_memory());
-    const double whole = fmin(bw_available_memory() + held, bw_job_memory_limit());
+    const double whole = fmin(bw_available_memory() + held, bw_granted_memory_limit());
     const double own = bw_process_memory_limit();
     division->share = -bw_max_of(everyone, -fmin(own, whole / node.size));
     division->ceiling = -bw_max_of(everyone, -fmin(own, whole));
