@@ -130,7 +130,8 @@ def follow_tutorial(folder, prefix):
 
 @pytest.mark.slow
 def test_the_tutorial(prefix, tmp_path):
-    follow_tutorial(tmp_path, prefix)
+    warnings = re.findall("warning: .*", follow_tutorial(tmp_path, prefix))
+    assert warnings and all("would do with degree" in warning for warning in warnings)
     coarse, fine = (
         read_result(tmp_path / name).traces["velocity"] for name in ("dome.out", "finer.out")
     )
