@@ -16,7 +16,7 @@ materials:  # named as the mesh's groups
       - {saturation: 0.3, density: 78, bulk_modulus: 12.0e+6, viscosity: 1.5e-5}
 boundaries: {ground: free}
 sources:
-  - {position: [-100, -40], explosion: 1.0e+9, wavelet: {type: ricker, frequency: 15}}
+  - {position: [-100, -50], explosion: 1.0e+9, wavelet: {type: ricker, frequency: 15}}
 receivers:
   - {name: spread, from: [-400, 0], to: [400, 0], count: 81}
 record:
