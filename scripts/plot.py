@@ -134,6 +134,8 @@ def draw_map(axes: Axes, outlines: list[np.ndarray], values: np.ndarray, label: 
     )
     axes.add_collection(cells)
     axes.margins(0)
+    axes.locator_params(axis="x", nbins=4)
+    axes.ticklabel_format(style="plain", useOffset=False)
     axes.set_aspect("equal")
     axes.figure.colorbar(cells, ax=axes, label=label if signed else "size of " + label, shrink=0.8)
 
@@ -162,7 +164,7 @@ def draw_pictures(file: h5py.File, shot: int, dimension: int, cut: Plane, spectr
     distinct = np.unique(times, return_index=True)[1]
     chosen = np.unique(distinct[np.linspace(0, len(distinct) - 1, MOST_TIMES).round().astype(int)])
     wide, high = np.ptp(points, axis=0)[shown] if dimension > 1 else (1, 0.7)
-    plane = f", {'xyz'[cut[0]]} = {factor * cut[1]:.6g} {unit}" if dimension == 3 else ""
+    plane = f", {'xyz'[cut[0]]} = {factor * cut[1]:.10g} {unit}" if dimension == 3 else ""
     tallness = np.clip(high / wide, 0.4, 1.5)
     time_factor, time_unit = unit_for(times[-1], "Hz" if spectra else "s")
     figure = Figure(

@@ -203,3 +203,20 @@ def test_meshio_reads_the_snapshots(solve, dimension, shape, solver, kind):
         velocity = at_points["velocity"] if at_points else at_cells["velocity"][0]
         assert velocity.any() and np.array_equal(velocity, file["snapshots/0001/velocity"])
         assert list(file["mesh/material_names"].asstr()) == [NAMES[1]]
+
+
+def test_a_shot_that_is_run_alone_keeps_its_number(command, tmp_path):
+    assert (
+        command("run", two_shots(2, record__formats="su"), "--shot", "1", "-o", "b").returncode == 0
+    )
+    assert launch("export", tmp_path / "b", "--format", "segy").returncode == 0
+    for ending in "su", "sgy":
+        with open_traces(tmp_path / f"b/traces.velocity_x.{ending}") as file:
+            assert list(file.attributes(su.fldr)[:]) == [2] * 3
+
+
+def test_a_restart_spares_files_that_no_run_wrote(refused, tmp_path):
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine/traces.pressure.csv").write_text("kept")
+    refused(sample(1, 10), "traces.pressure.csv", "--force", words=["--restart", "-o", "mine"])
+    assert (tmp_path / "mine/traces.pressure.csv").read_text() == "kept"

@@ -6,6 +6,7 @@ typedef struct {
     const char *field, *units; /* such as "velocity" and "m/s" */
     const char *axes;          /* a letter for each component, such as "xy"; "" for pressure */
     int shots, receivers, components, samples, sources, dimension;
+    int first_shot;                 /* what number shot 0 has in the whole survey */
     double interval;                /* s */
     const double *values;           /* [shot][receiver][component][sample] */
     const char *const *names;       /* [receiver] */

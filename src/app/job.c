@@ -118,7 +118,9 @@ bw_status bw_job_add_petsc_option(bw_job *job, const char *word) {
 
 bw_status bw_job_choose_shot(bw_job *job, int shot) {
     BW_TRY(begin(job, false));
-    return end_and_keep(job, bw_keep_one_shot(&job->context, job->tree, shot));
+    if (bw_keep_one_shot(&job->context, job->tree, shot) == BW_OK)
+        bw_skip_shot_numbers(&job->context, job->tree, shot);
+    return end_and_keep(job, job->context.status);
 }
 
 static bw_status finish_output(bw_job *job) {

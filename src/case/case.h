@@ -139,6 +139,7 @@ typedef struct {
     double *spectrum_frequencies; /* Hz, rising */
     bool mapped[BW_FIELDS];       /* written over the whole mesh at those frequencies */
     bw_export_choice exports;
+    int first_shot; /* the number that exports give it */
 } bw_record;
 
 /* A shot's pictures are its snapshots, and then the real and the imaginary part at each frequency.

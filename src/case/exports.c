@@ -1,5 +1,6 @@
 /* The formats that traces are written in, and whether their headers can hold the record. */
 #include "case/sections.h"
+#include "case/syntax.h"
 
 #include <math.h>
 
@@ -43,6 +44,21 @@ bw_phrase bw_header_objection(const bw_export_choice *choice, double interval, b
     return why;
 }
 
+static int read_first_shot(bw_context *context, const bw_node *record) {
+    bw_node *node = bw_optional(record, "first_shot");
+    return bw_as_number(context, node, "1", BW_NOT_NEGATIVE) > 0 ? bw_as_count(context, node) : 0;
+}
+
+bw_status bw_skip_shot_numbers(bw_context *context, bw_node *root, int count) {
+    const bw_node *record = bw_optional(root, "record");
+    bw_phrase setting = {""};
+    bw_append(&setting, "record.first_shot=%d", read_first_shot(context, record) + count);
+    BW_TRY(context->status);
+    return count && record && record->kind == BW_MAPPING
+               ? bw_apply_setting(context, root, setting.text)
+               : BW_OK;
+}
+
 bw_status bw_read_exports(bw_context *context, bw_case *input) {
     bw_record *record = &input->record;
     bw_export_choice *choice = &record->exports;
@@ -53,6 +69,7 @@ bw_status bw_read_exports(bw_context *context, bw_case *input) {
         if (format < BW_TRACE_FORMATS)
             choice->wanted[format] = true;
     }
+    record->first_shot = read_first_shot(context, record->node);
     choice->header_scale = scale ? bw_as_number(context, scale, "1", BW_POSITIVE) : 1;
     if (!choice->wanted[BW_SEGY] && !choice->wanted[BW_SU])
         bw_forbid(context, record->node, "header_scale", "without segy or su in 'formats'");

@@ -103,7 +103,7 @@ bw_status bw_read_record(bw_context *context, bw_case *input) {
     bw_record *record = &input->record;
     bw_node *node = bw_as_mapping(
         context, bw_optional(input->root, "record"),
-        "duration interval fields snapshots spectra energy formats header_scale", NULL);
+        "duration interval fields snapshots spectra energy formats header_scale first_shot", NULL);
     if (!node)
         return context->status;
     record->node = node;

@@ -24,6 +24,9 @@ bool bw_emit_yaml(const bw_node *root, FILE *stream);
 /* Removes all of the case's shots but one, which is counted from 0. */
 bw_status bw_keep_one_shot(bw_context *context, bw_node *root, int shot);
 
+/* Raises record.first_shot, so that a shot which is run alone keeps its number. */
+bw_status bw_skip_shot_numbers(bw_context *context, bw_node *root, int count);
+
 /* The first value in which two cases differ, as "solver.degree is 3, and was 4"; or empty. What
  * cannot change a result is left out. So are files' names and the mesh's form, unless `by_name`. */
 bw_phrase bw_case_difference(const bw_node *now, const bw_node *earlier, bool by_name);

@@ -127,8 +127,10 @@ static bw_status inspect(bw_directory *directory) {
                        name);
     /* The run that is continued had the right to replace them; or it died while it moved its own.
      */
-    directory->force |= directory->restart && (directory->has_checkpoint || !directory->has_record);
-    if (*obstacle(directory).text && !directory->restart)
+    directory->force |=
+        directory->restart &&
+        (directory->has_checkpoint || (!directory->has_record && holds(name, BW_TRACES_FILE)));
+    if (*obstacle(directory).text && !(directory->restart && directory->has_record))
         return BW_FAIL(context, BW_BAD_INPUT,
                        "%s already holds %s; choose another folder with -o, or replace the "
                        "results with --force",

@@ -29,7 +29,7 @@ static void put_header(const bw_seismograms *s, int component, FILE *stream) {
     fprintf(stream, "# %s%s%.1s (%s) against time (s)\n", s->field, *s->axes ? " " : "",
             s->axes + component, s->units);
     for (int k = 0; k < s->sources; k++) {
-        fprintf(stream, "# source (m) of shot,%d", s->source_shots[k]);
+        fprintf(stream, "# source (m) of shot,%d", s->first_shot + s->source_shots[k]);
         for (int i = 0; i < s->dimension; i++)
             fprintf(stream, ",%s",
                     bw_phrase_number(s->source_positions[(size_t)k * s->dimension + i]).text);
@@ -57,7 +57,7 @@ static bool write_csv(const char *path, const bw_seismograms *s, int component) 
     put_header(s, component, stream);
     for (int shot = 0; shot < s->shots; shot++)
         for (int n = 0; n < s->samples; n++) {
-            fprintf(stream, "%d,%.12g", shot, n * s->interval);
+            fprintf(stream, "%d,%.12g", s->first_shot + shot, n * s->interval);
             for (int r = 0; r < s->receivers; r++)
                 fprintf(stream, ",%.9e", bw_trace(s, shot, r, component)[n]);
             fputc('\n', stream);

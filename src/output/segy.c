@@ -127,9 +127,9 @@ static int fill_header(const layout *l, int shot, int receiver, const double sou
                                              : IN_METRES;
     const int fields[][2] = {{SEGY_TR_SEQ_LINE, number},
                              {SEGY_TR_SEQ_FILE, number},
-                             {SEGY_TR_FIELD_RECORD, shot + 1},
+                             {SEGY_TR_FIELD_RECORD, s->first_shot + shot + 1},
                              {SEGY_TR_NUMBER_ORIG_FIELD, receiver + 1},
-                             {SEGY_TR_ENERGY_SOURCE_POINT, shot + 1},
+                             {SEGY_TR_ENERGY_SOURCE_POINT, s->first_shot + shot + 1},
                              {SEGY_TR_TRACE_ID, 1}, /* seismic data */
                              {SEGY_TR_OFFSET, s->sources ? whole(offset, 0) : 0},
                              {SEGY_TR_RECV_GROUP_ELEV, whole(place[2], l->up)},

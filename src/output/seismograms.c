@@ -104,6 +104,7 @@ static bw_status read_contents(const reader *r, bw_field field, bw_seismograms *
     if (s->components != shape[2])
         return damaged(r, s->field);
     s->shots = shape[0];
+    s->first_shot = whole_attribute(r, "first_shot");
     s->receivers = shape[1];
     s->samples = shape[3];
     s->interval = s->samples > 1 ? ((const double *)time)[1] : 0;

@@ -114,6 +114,7 @@ static bw_status write_contents(bw_hdf *hdf, const bw_model *model, const bw_tra
     for (hsize_t n = 0; n < samples; n++)
         scratch[n] = (double)n * input->record.interval;
     bw_hdf_attach(hdf, hdf->file, "anti_plane", H5T_NATIVE_INT, &(int){input->motion.anti_plane});
+    bw_hdf_attach(hdf, hdf->file, "first_shot", H5T_NATIVE_INT, &input->record.first_shot);
     bw_hdf_write_numbers(hdf, "time", "s", scratch, samples);
     if (input->record.energy)
         write_energy(hdf, input, traces);
@@ -151,6 +152,7 @@ static bw_status write_exports(const bw_directory *directory, const bw_model *mo
     for (bw_field field = 0; field < BW_FIELDS; field++) {
         bw_seismograms s = bw_seismograms_of(field, input->motion);
         s.shots = traces->shots;
+        s.first_shot = input->record.first_shot;
         s.receivers = input->receiver_count;
         s.samples = traces->samples;
         s.sources = input->source_count;
