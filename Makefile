@@ -4,6 +4,7 @@
 # make test       the tests (scripts/test installs what they need first)
 # make test-slow  the slower tests, which CI runs too
 # make test-long  the slowest
+# make fuzz       libFuzzer on each parser; make test-sanitized runs the tests under ASan and UBSan
 # make lint       formatters, linters and a build with warnings as errors
 # make bench      the benchmarks; run them on an idle machine
 # make scaling    strong and weak scaling, likewise
@@ -136,4 +137,5 @@ clean:
 	rm -rf $(BUILD)
 
 include packaging/install.mk
+include tests/fuzz/fuzz.mk
 -include $(patsubst %.o,%.d,$(call objects,$(ALL_SOURCES)))

@@ -10,6 +10,29 @@ os.environ.setdefault("OMPI_MCA_mpi_yield_when_idle", "1")
 
 PATIENCE = 300  # seconds; a hang fails its test
 
+NOT_UNDER_ASAN = {
+    "ASan cannot start under a cap on memory": [
+        "test_a_solve_that_cannot_fit_is_refused_beforehand",
+        "test_too_little_memory",
+    ],
+    "ASan adds to the peak memory": [
+        "test_a_rank_reads_only_what_it_needs",
+        "test_memory_per_cell_and_its_estimate",
+        "test_no_rank_holds_the_whole_mesh",
+        "test_red_black_needs_under_4_kb_per_cell",
+        "test_the_memory_estimate",
+    ],
+    "a program without ASan cannot load a library with it": [
+        "test_a_program_built_with_pkg_config_runs_a_case",
+        "test_the_tutorial",
+        "test_two_communicators_and_a_locale_with_decimal_commas",
+    ],
+}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--sanitized", action="store_true", help="BIOTWAVE is built with ASan")
+
 
 def pytest_configure(config):
     """Each worker keeps to its own cores. A rank that gave its core to another test's run would
@@ -21,13 +44,16 @@ def pytest_configure(config):
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     """`slow_if` and `long_if` mark the cases that have any of their words in their id."""
     for item in items:
         for tier in "slow", "long":
             words = [word for mark in item.iter_markers(f"{tier}_if") for word in mark.args]
             if any(word in item.name.partition("[")[2] for word in words):
                 item.add_marker(tier)
+        for reason, names in NOT_UNDER_ASAN.items() if config.getoption("sanitized") else ():
+            if item.originalname in names:
+                item.add_marker(pytest.mark.skip(reason=reason))
 
 
 @pytest.fixture

@@ -173,12 +173,13 @@ def test_dear_cells_are_spread_thinner(command, solve, tmp_path, source):
 
 
 def test_each_level_is_shared_out(check, command, tmp_path):
+    """Even the finest has enough cells to be balanced by itself."""
     case = changed(
-        graded_case(tmp_path, "triangle", 2e-3, 0.04, 1e-3), solver__local_time_stepping=True
+        graded_case(tmp_path, "triangle", 1e-3, 0.04, 1e-3), solver__local_time_stepping=True
     )
     assert check(case, ranks=4)["imbalance"] < 1.06
     partition(command, case, "--ranks", 4)
-    assert check(changed(case, mesh=STORED), ranks=4)["imbalance"] < 1.1
+    assert check(changed(case, mesh=STORED), ranks=4)["imbalance"] < 1.06
     partition(command, changed(case, solver__local_time_stepping=False), "--ranks", 8, "--force")
     stale = check(changed(case, mesh=STORED), ranks=8)
     assert stale["imbalance"] > 1.15 and "partition it for this case" in stale["log"]

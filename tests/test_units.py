@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 import yaml
 
+from benchmarks.exact import green
 from benchmarks.grids import grid, write_msh
-from benchmarks.launch import read_result
+from benchmarks.launch import datasets, misfit, read_result
 from cases import ROCK, changed, sample
 
 # <with a unit|in SI>
@@ -121,16 +122,53 @@ def test_the_scales_of_files(check, tmp_path, scale):
 
 
 @pytest.mark.parametrize(
-    "header", ["time (us);value", "T [µs];s", "# t_us;s", "Time lapse\nt/us;s"]
+    "header, unit",
+    [
+        ("time (us);value", 1e-6),
+        ("T [µs];s", 1e-6),
+        ("# t_us;s\n# from the laboratory", 1e-6),
+        ("Time lapse\nt/us;s", 1e-6),
+        ("Two-way time (ms);amplitude", 1e-3),
+        ("time_millisec;a", 1e-3),
+        ("時間（ms）;a", 1e-3),
+        ("time;force\nms;N", 1e-3),
+        ("# t (ms) was converted\ntime;value", 1),
+        ("# t h", 1),
+        ("# time velocity (mm/us)", 1),
+        ("US survey, 5 ms", 1),
+        ("time (secs);value", 1),
+        ("# Time (UTC): noon", 1),
+    ],
 )
-def test_the_time_unit_of_a_wavelet_table(solve, tmp_path, header):
-    times = np.arange(200) / 10
-    shape = (np.pi * 0.16 * (times - 7.5)) ** 2
-    rows = [f"{t:.1f};{v:.9f}" for t, v in zip(times, (1 - 2 * shape) * np.exp(-shape))]
+def test_the_time_unit_of_a_wavelet_table(solve, tmp_path, header, unit):
+    times = np.arange(200) * 1e-7
+    shape = (np.pi * 160e3 * (times - 7.5e-6)) ** 2
+    rows = [f"{t:.9f};{v:.9f}" for t, v in zip(times / unit, (1 - 2 * shape) * np.exp(-shape))]
     (tmp_path / "w.csv").write_text("\n".join([header, *rows]).replace(".", ","))
-    exact = solve(sample(1, 200)).traces["velocity"]
-    found = solve(sample(1, 200, sources__0__wavelet={"file": "w.csv"})).traces["velocity"]
-    assert np.abs(found - exact).max() < 5e-3 * np.abs(exact).max()
+    case = sample(1, 200, sources__0__wavelet={"file": "w.csv"})
+    result, exact = solve(case), green(sample(1, 200))
+    assert misfit(result.traces["velocity"], exact["velocity"]) < 0.05
+    assert ("no unit of time" in result.log) == ("UTC" in header or "mm/" in header)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "name x (mm) y [cm]\nA 5 -1",
+        "y (cm) depth (m) x (mm) name\n-1 0 5 A",
+        "# name x y (UTM zone 32)\nA 0.005 -0.01",
+        "name x y remark\nA 0.005 -0.01 (new)",
+    ],
+)
+def test_brackets_in_a_table_parted_by_blanks(solve, tmp_path, table):
+    (tmp_path / "r.txt").write_text(table)
+    result = solve(sample(2, 8, receivers={"file": "r.txt"}))
+    assert datasets(result.folder / "traces.h5")["receivers/position"].tolist() == [[0.005, -0.01]]
+
+
+def test_a_unit_on_only_one_coordinate(refused, tmp_path):
+    (tmp_path / "r.txt").write_text("name x y (mm)\nA 0 5\n")
+    refused(sample(2, 8, receivers={"file": "r.txt"}), "r.txt:1:", "only some coordinates")
 
 
 def test_a_frequency_on_the_command_line(command):

@@ -47,10 +47,24 @@ static void complain(const char *message) {
 }
 
 /* For a failure that other ranks may not know of. Higher ranks wait a little, so that when many
- * fail alike the lowest one's abort ends them before they repeat its message. */
+ * fail alike the lowest one speaks. An abort takes a second, so it also tells the next in turn. */
 static void abort_all(int rank, bw_status status, const char *message) {
-    nanosleep(&(struct timespec){.tv_sec = rank < 3 ? 2 * rank : 6}, NULL);
-    complain(message);
+    enum { TOLD = 64, TAG = 32767 };
+    int size, said = 0;
+    MPI_Comm_size(MPI_COMM_WORLD, &size);
+    for (int tenths = rank < 3 ? 20 * rank : 60; tenths >= 0 && !said; tenths--) {
+        nanosleep(&(struct timespec){.tv_nsec = 100000000}, NULL);
+        MPI_Iprobe(MPI_ANY_SOURCE, TAG, MPI_COMM_WORLD, &said, MPI_STATUS_IGNORE);
+    }
+    if (said)
+        nanosleep(&(struct timespec){.tv_sec = 10}, NULL);
+    else
+        complain(message);
+    for (int other = 0; other < size && other < TOLD; other++) {
+        MPI_Request request;
+        MPI_Isend(NULL, 0, MPI_BYTE, other, TAG, MPI_COMM_WORLD, &request);
+        MPI_Request_free(&request);
+    }
     MPI_Abort(MPI_COMM_WORLD, (int)status);
 }
 

@@ -11,27 +11,43 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* Converts to UTF-8, and returns how many bytes of the input were valid. */
-static size_t convert(const char *encoding, const char *input, size_t size, bw_file *output) {
+/* Converts to UTF-8. False if the input is broken. */
+static bool convert(const char *encoding, bw_file input, bw_file *output) {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
-        return 0;
-    char *from = (char *)input, spare[256];
-    size_t left = size;
-    for (bool more = true; more;) {
-        char *to = output ? output->bytes : spare;
-        size_t room = output ? output->size : sizeof spare;
-        more =
-            iconv(converter, &from, &left, &to, &room) == (size_t)-1 && errno == E2BIG && !output;
-        if (output)
-            output->size -= room;
-    }
+        return false;
+    char *to = output->bytes;
+    size_t room = output->size;
+    iconv(converter, &input.bytes, &input.size, &to, &room);
     iconv_close(converter);
-    return size - left;
+    output->size -= room;
+    return !input.size;
+}
+
+/* The bytes before the first that is zero, or is not UTF-8. */
+static size_t valid_length(const char *text) {
+    static const uint32_t least[] = {1, 0x80, 0x800, 0x10000};
+    const unsigned char *byte = (const unsigned char *)text;
+    for (size_t at = 0;; at++) {
+        if (byte[at] && byte[at] < 0x80)
+            continue;
+        if (byte[at] < 0xc0 || byte[at] >= 0xf8)
+            return at;
+        const size_t more = 1 + (byte[at] >= 0xe0) + (byte[at] >= 0xf0);
+        uint32_t code = byte[at] & 0x3f >> more;
+        for (size_t k = 1; k <= more; k++) {
+            if (byte[at + k] >> 6 != 2)
+                return at;
+            code = code << 6 | (byte[at + k] & 0x3f);
+        }
+        if (code < least[more] || code > 0x10ffff || (code >= 0xd800 && code < 0xe000))
+            return at;
+        at += more;
+    }
 }
 
 bool bw_is_utf8(const char *text) {
-    return convert("UTF-8", text, strlen(text), NULL) == strlen(text);
+    return !text[valid_length(text)];
 }
 
 static const char *wide_encoding(const bw_file *file) {
@@ -50,15 +66,17 @@ static bw_status decode(bw_context *context, const char *path, bw_file *file) {
     if (encoding) {
         bw_file narrow = {.size = 2 * file->size};
         BW_NEW(context, narrow.bytes, narrow.size + 1);
-        if (convert(encoding, file->bytes, file->size, &narrow) != file->size)
+        if (!convert(encoding, *file, &narrow))
             return BW_FAIL(context, BW_BAD_INPUT, "%s: broken UTF-16 text; save it as UTF-8", path);
         bw_free(context, file->bytes);
         *file = narrow;
     }
-    while (!strncmp(file->bytes, "\xef\xbb\xbf", 3)) {
-        file->size -= 3;
-        memmove(file->bytes, file->bytes + 3, file->size + 1);
-    }
+    size_t marks = 0;
+    while (!strncmp(file->bytes + marks, "\xef\xbb\xbf", 3))
+        marks += 3;
+    file->size -= marks;
+    if (marks)
+        memmove(file->bytes, file->bytes + marks, file->size + 1);
     return BW_OK;
 }
 
@@ -97,7 +115,7 @@ bw_status bw_read_file(bw_context *context, const char *path, size_t limit, bw_f
 
 bw_status bw_read_text(bw_context *context, const char *path, size_t limit, bw_file *file) {
     BW_TRY(bw_read_file(context, path, limit, file));
-    const size_t valid = convert("UTF-8", file->bytes, strlen(file->bytes), NULL);
+    const size_t valid = valid_length(file->bytes);
     size_t kept = 0;
     int line = 1;
     for (size_t at = 0; at < valid; at++) {

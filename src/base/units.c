@@ -23,26 +23,31 @@ static const struct {
     {"1", "", {1, 0, {0}}},
     {"% percent", "", {1, -2, {0}}},
     {"m metre metres meter meters", "numcdk", {1, 0, {1}}},
+    {"kilometre kilometres kilometer kilometers", "", {1, 3, {1}}},
     {"ft foot feet", "k", {3048, -4, {1}}},
     {"in inch inches", "", {254, -4, {1}}},
     {"cc", "", {1, -6, {3}}},
     {"L litre liter", "m", {1, -3, {3}}},
     {"D darcy darcys darcies", "num", {9.869233, -13, {2}}},
     {"millidarcy millidarcies", "", {9.869233, -16, {2}}},
-    {"g", "k", {1, -3, {0, 1}}},
-    {"t", "", {1, 3, {0, 1}}},
+    {"g gm gram grams", "k", {1, -3, {0, 1}}},
+    {"t Mg", "", {1, 3, {0, 1}}},
     {"lb", "", {45359237, -8, {0, 1}}},
-    {"s sec second seconds", "num", {1, 0, {0, 0, 1}}},
-    {"min minute minutes", "", {60, 0, {0, 0, 1}}},
-    {"h hour hours", "", {3600, 0, {0, 0, 1}}},
-    {"Hz", "mkMG", {1, 0, {0, 0, -1}}},
+    {"s sec secs second seconds", "num", {1, 0, {0, 0, 1}}},
+    {"millisec millisecond milliseconds", "", {1, -3, {0, 0, 1}}},
+    {"microsec microsecond microseconds", "", {1, -6, {0, 0, 1}}},
+    {"min mins minute minutes", "", {60, 0, {0, 0, 1}}},
+    {"h hr hour hours", "", {3600, 0, {0, 0, 1}}},
+    {"Hz hertz", "mkMG", {1, 0, {0, 0, -1}}},
     {"N", "umkMG", {1, 0, {1, 1, -2}}},
-    {"dyn dyne", "", {1, -5, {1, 1, -2}}},
+    {"dyn dyne dynes", "", {1, -5, {1, 1, -2}}},
     {"J Nm", "mkMGT", {1, 0, {2, 1, -2}}},
     {"Pa", "umkMGT", {1, 0, {-1, 1, -2}}},
-    {"bar", "mkM", {1, 5, {-1, 1, -2}}},
+    {"bar bars", "mkM", {1, 5, {-1, 1, -2}}},
     {"atm", "", {101325, 0, {-1, 1, -2}}},
     {"psi", "kM", {6894.757293168361, 0, {-1, 1, -2}}},
+    {"ksi", "", {6894.757293168361, 3, {-1, 1, -2}}},
+    {"Ns", "", {1, 0, {1, 1, -1}}},
     {"Pas", "um", {1, 0, {-1, 1, -1}}},
     {"P poise", "umc", {1, -1, {-1, 1, -1}}},
     {"centipoise", "", {1, -3, {-1, 1, -1}}},
@@ -82,15 +87,21 @@ static int count_readings(const char *word, comparison *compare, unit *found) {
     return count;
 }
 
+/* "Mm" and "mpsi" are units of their own, a billion times off. "MM" is one in capitals. */
+static bool swaps_milli_and_mega(const char *word) {
+    bw_phrase swapped = {""};
+    bw_append(&swapped, "%c%s", *word == 'm' ? 'M' : 'm', word + (*word != 0));
+    return tolower((unsigned char)*word) == 'm' && islower((unsigned char)word[1]) &&
+           count_readings(swapped.text, strncmp, &(unit){0}) && (*word == 'm' || strlen(word) == 2);
+}
+
 static bw_phrase without_typography(const char *text) {
-    static const char *const swaps[][2] = {{"µ", "u"},           {"μ", "u"},
-                                           {"²", "2"},           {"³", "3"},
-                                           {"¹", "1"},           {"⁻", "-"},
-                                           {"−", "-"},           {"·", " "},
-                                           {"⋅", " "},           {"º", "°"},
-                                           {"**", "^"},          {"\t", " "},
-                                           {"\xc2\xa0", " "},    {"\xe2\x80\xaf", " "},
-                                           {"\xe2\x80\x89", " "}};
+    static const char *const swaps[][2] = {
+        {"µ", "u"},           {"μ", "u"},  {"²", "2"},        {"³", "3"},
+        {"¹", "1"},           {"⁻", "-"},  {"−", "-"},        {"·", " "},
+        {"⋅", " "},           {"º", "°"},  {"**", "^"},       {"(", " "},
+        {")", " "},           {"\t", " "}, {"\xc2\xa0", " "}, {"\xe2\x80\xaf", " "},
+        {"\xe2\x80\x89", " "}};
     bw_phrase plain = {""};
     for (size_t used = 0; *text && used < sizeof plain - 4; used = strlen(plain.text)) {
         int k = 0;
@@ -102,6 +113,8 @@ static bw_phrase without_typography(const char *text) {
             plain.text[used] = *text;
         text += k < BW_COUNT(swaps) ? strlen(swaps[k][0]) : 1;
     }
+    if (*text) /* what is cut short must not pass for a unit */
+        bw_append(&plain, "?");
     return plain;
 }
 
@@ -132,9 +145,10 @@ static bw_phrase parse_unit(const char *typed, unit *product) {
         unit one = {.factor = 1};
         bw_append(&word, "%.*s", (int)length, text);
         text += length;
-        const int readings = !length && *text == '/' && sign > 0 ? 1
-                             : count_readings(word.text, strncmp, &one)
-                                 ? 1
+        const int readings = !length && *text == '/' && sign > 0        ? 1
+                             : count_readings(word.text, strncmp, &one) ? 1
+                             : swaps_milli_and_mega(word.text)
+                                 ? 2
                                  : count_readings(word.text, strncasecmp, &one);
         if (readings > 1)
             bw_append(&fault, "'%.40s' could be milli or mega; mind the capitals", word.text);

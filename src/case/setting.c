@@ -55,7 +55,7 @@ bw_status bw_apply_setting(bw_context *context, bw_node *root, const char *assig
     bw_node *node = root;
     for (int depth = 1; path; depth++) {
         const char *word = strsep(&path, ".");
-        if (!*word || depth > BW_CASE_DEPTH)
+        if (!*word || !strcmp(word, "<<") || depth > BW_CASE_DEPTH)
             return BW_FAIL(context, BW_BAD_INPUT,
                            "--set %s: write the key as words and single dots, such as "
                            "sources.0.position",

@@ -18,7 +18,8 @@ static bool next_row(bw_table *table, bw_row *row) {
 bool bw_is_specfem_table(bw_table table) {
     bw_row row;
     double value;
-    bool fits = next_row(&table, &row) && row.count == COLUMNS;
+    bool fits = next_row(&table, &row) && row.count == COLUMNS &&
+                !bw_parse_cell(row.cell[NETWORK], ' ', &value);
     for (int c = FIRST; c < COLUMNS && fits; c++)
         fits = bw_parse_cell(row.cell[c], ' ', &value);
     return fits;
@@ -32,6 +33,7 @@ bw_status bw_read_specfem_stations(bw_context *context, const bw_node *entry, bw
     const bool absolute = bw_as_choice(context, last, "burial z", NULL);
     table.separator = ' ';
     for (bw_row row; next_row(&table, &row);) {
+        BW_TRY(bw_take_row(context, &table, &row));
         if (row.count != COLUMNS)
             return BW_REFUSE(context, &table.place,
                              "%d columns, where a STATIONS file has 6: station, network, two "

@@ -25,37 +25,69 @@ static int role_of(const char *heading) {
     return (*heading | 0x20) - 'x';
 }
 
-static void read_unit(const char *heading, int axis, layout *columns) {
-    columns->unit[axis] = bw_unit_in_heading(heading + 1);
+/* From what follows the name in "x (km)", "x_km", "x/km" or "x in km". */
+static bw_phrase unit_after_name(const char *rest) {
+    bw_phrase unit = {""};
+    rest += strspn(rest, " ([_/");
+    rest += strncmp(rest, "in ", 3) ? 0 : 3;
+    bw_append(&unit, "%.*s", (int)strcspn(rest, ")]"), rest);
+    return unit;
+}
+
+static void read_unit(const char *rest, const char *heading, int axis, layout *columns) {
+    columns->unit[axis] = unit_after_name(rest);
     const bw_phrase fault = bw_convert("1", columns->unit[axis].text, "m", &(double){0});
     if (*fault.text && !*columns->fault.text)
         bw_append(&columns->fault, "the column '%.80s': %s", heading, fault.text);
 }
 
+/* Between blanks, "x (km)" is two cells and one column. */
+static bool is_a_length_in_brackets(const char *cell) {
+    return (*cell == '(' || *cell == '[') && strpbrk(cell, ")]") &&
+           !*bw_convert("1", unit_after_name(cell).text, "m", &(double){0}).text;
+}
+
+/* In "x y (km)" the unit may be meant for y or for both. */
+static void check_units(layout *columns) {
+    bool bare = false, scaled = false;
+    for (int i = 0; i < columns->axes; i++) {
+        double metres = 1;
+        bw_convert("1", columns->unit[i].text, "m", &metres);
+        bare |= !*columns->unit[i].text;
+        scaled |= metres != 1;
+    }
+    if (bare && scaled && !*columns->fault.text)
+        bw_append(&columns->fault, "only some coordinates have a unit; give one with each");
+}
+
 /* Whether the row is a header: one with an x column, and no number. */
 static bool read_header(const bw_row *row, char separator, layout *columns) {
-    *columns = (layout){.column = {-1, -1, -1, -1, -1}, .width = row->count};
-    for (int c = 0; c < row->count; c++) {
+    *columns = (layout){.column = {-1, -1, -1, -1, -1}};
+    for (int c = 0; c < row->count; c++, columns->width++) {
         double value;
-        const int role = role_of(row->cell[c]);
-        if (bw_parse_cell(row->cell[c], separator, &value))
+        const char *heading = row->cell[c], *unit = heading + 1;
+        const int role = role_of(heading);
+        if (bw_parse_cell(heading, separator, &value))
             return false;
-        if (role == NAME && columns->column[NAME] >= 0 && !strcasecmp(row->cell[c], "name"))
-            columns->column[NAME] = c;
+        if (separator == ' ' && c + 1 < row->count && is_a_length_in_brackets(row->cell[c + 1]))
+            unit = row->cell[++c];
+        if (role == NAME && columns->column[NAME] >= 0 && !strcasecmp(heading, "name"))
+            columns->column[NAME] = columns->width;
         else if (role < 0 || (role == NAME && columns->column[NAME] >= 0))
-            bw_append(&columns->unused, " '%s'", row->cell[c]);
+            bw_append(&columns->unused, " '%s'", heading);
         else if (columns->column[role] >= 0)
             snprintf(columns->fault.text, sizeof columns->fault.text,
-                     "the column '%.80s' must stand once", row->cell[c]);
+                     "the column '%.80s' must stand once", heading);
         else if (role < NAME)
-            read_unit(row->cell[c], role, columns);
+            read_unit(unit, heading, role, columns);
         if (role >= 0 && columns->column[role] < 0)
-            columns->column[role] = c;
+            columns->column[role] = columns->width;
     }
     while (columns->axes < 3 && columns->column[columns->axes] >= 0)
         columns->axes++;
     if (columns->axes == 1 && columns->column[2] >= 0)
         columns->fault = (bw_phrase){"there is a z column but no y; a 2D model lies in (x, y)"};
+    check_units(columns);
     return columns->axes > 0;
 }
 
@@ -101,13 +133,15 @@ static const char *cell_in(const bw_row *row, int column) {
     return column >= 0 && column < row->count ? row->cell[column] : "";
 }
 
-static bw_status add_row(bw_context *context, bw_table *table, const layout *columns,
-                         const bw_row *row, bw_site site, bw_case *input) {
-    if (row->count > columns->width)
+static bw_status add_row(bw_context *context, bw_table *table, const layout *columns, bw_site site,
+                         bw_case *input) {
+    bw_row row;
+    BW_TRY(bw_take_row(context, table, &row));
+    if (row.count > columns->width)
         return BW_REFUSE(context, &table->place,
                          "%d columns, where line %d has %d; mend one of them, quote a name that "
                          "holds the separator, and use decimal points between commas",
-                         row->count, columns->first_line, columns->width);
+                         row.count, columns->first_line, columns->width);
     bw_node *place;
     BW_NEW(context, place, 1);
     *place = table->place;
@@ -115,13 +149,13 @@ static bw_status add_row(bw_context *context, bw_table *table, const layout *col
     for (int i = 0; i < columns->axes; i++)
         BW_TRY(bw_table_number(
             context, table, (bw_column){(char[]){(char)('x' + i), 0}, "m", columns->unit[i].text},
-            cell_in(row, columns->column[i]), &site.position.x[i]));
+            cell_in(&row, columns->column[i]), &site.position.x[i]));
     bw_node material = table->place;
     material.kind = BW_SCALAR;
-    material.text = cell_in(row, columns->column[MATERIAL]);
+    material.text = cell_in(&row, columns->column[MATERIAL]);
     if (*material.text)
         site.material = bw_as_material(context, input, &material);
-    return bw_add_receiver(context, input, cell_in(row, columns->column[NAME]), site);
+    return bw_add_receiver(context, input, cell_in(&row, columns->column[NAME]), site);
 }
 
 /* Finds the columns, and stops before the first receiver. A title may stand above a header. Returns
@@ -153,24 +187,31 @@ bw_status bw_read_stations(bw_context *context, const bw_node *entry, const char
     bw_forbid(context, entry, "last_column", "except on a SPECFEM3D STATIONS file");
     BW_TRY(context->status);
     const bw_node header = {.file = path, .line = columns.first_line ? columns.first_line : 1};
+    bw_row row;
+    BW_TRY(bw_take_row(context, &table, &row)); /* the header, if there is one */
     if (*columns.fault.text)
         return BW_REFUSE(context, &header, "%s", columns.fault.text);
     if (*columns.unused.text)
         bw_say(context, "note: %s: columns not used:%s", path, columns.unused.text);
     while (columns.axes && bw_next_line(&table)) {
-        bw_row row;
+        if (*table.line != '#') {
+            BW_TRY(add_row(context, &table, &columns, (bw_site){.material = material}, input));
+            continue;
+        }
         double value;
         bw_split_row(table.line, table.separator, &row);
-        if (*table.line != '#')
-            BW_TRY(
-                add_row(context, &table, &columns, &row, (bw_site){.material = material}, input));
-        else if (row.count == columns.width &&
-                 bw_parse_cell(row.cell[row.count - 1], table.separator, &value))
+        if (row.count == columns.width &&
+            bw_parse_cell(row.cell[row.count - 1], table.separator, &value))
             bw_say(context, "note: %s: a row that starts with # is left out",
                    bw_node_place(&table.place).text);
     }
     if (input->receiver_count > before)
         return BW_OK;
+    for (table = start; bw_next_line(&table);)
+        for (const char *separator = ";\t,"; *separator && *table.line != '#'; separator++) {
+            table.separator = *separator;
+            BW_TRY(bw_take_row(context, &table, &row));
+        }
     return BW_REFUSE(context, &header,
                      "found no table of receivers; start with the header name,x,y,z (name,x,y in "
                      "2D), and give a row for each, in metres");

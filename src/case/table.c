@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+static const char padding[] = " \t,;\x1a";
+
 /* Blanks, among them the no-break space that spreadsheets leave. */
 static size_t blank_at(const char *text, char separator) {
     if (*text == ' ' || (*text == '\t' && separator != '\t'))
@@ -22,9 +24,7 @@ void bw_split_row(const char *line, char separator, bw_row *row) {
         row->cell[count] = from;
         for (bool quoted = false; *from; from++) {
             const size_t blank = quoted ? 0 : blank_at(from, separator);
-            const bool before_unit =
-                blank == 1 && to > row->cell[count] && from[1] && strchr("([", from[1]);
-            if (!quoted && (separator == ' ' ? blank == 1 && !before_unit : *from == separator))
+            if (!quoted && (separator == ' ' ? blank == 1 : *from == separator))
                 break;
             if (*from == '"' && !(quoted && from[1] == '"')) {
                 quoted = !quoted;
@@ -38,6 +38,9 @@ void bw_split_row(const char *line, char separator, bw_row *row) {
         *end = 0;
         row->count = *row->cell[count] ? count + 1 : row->count;
     }
+    while (*from && (strchr(padding, *from) || strchr("\"\xc2\xa0", *from)))
+        from++;
+    row->cut = *from;
 }
 
 bool bw_next_line(bw_table *table) {
@@ -47,10 +50,22 @@ bool bw_next_line(bw_table *table) {
         table->rest = start + length + (start[length] != 0);
         table->place.line++;
         snprintf(table->line, sizeof table->line, "%.*s", (int)length, start);
-        if (strspn(start, " \t,;\x1a") < length)
+        const size_t kept = strlen(table->line);
+        table->cut = strspn(start + kept, padding) < length - kept;
+        if (strspn(start, padding) < length)
             return true;
     }
     return false;
+}
+
+bw_status bw_take_row(bw_context *context, const bw_table *table, bw_row *row) {
+    bw_split_row(table->line, table->separator, row);
+    if (table->cut || row->cut)
+        return BW_REFUSE(context, &table->place,
+                         "a row may have at most %d %s; remove the columns that are not needed",
+                         table->cut ? BW_LINE_BYTES - 1 : BW_TABLE_COLUMNS,
+                         table->cut ? "bytes" : "columns");
+    return BW_OK;
 }
 
 static bw_phrase with_point(const char *cell, char separator) {
@@ -65,14 +80,6 @@ static bw_phrase with_point(const char *cell, char separator) {
 
 bool bw_parse_cell(const char *cell, char separator, double *value) {
     return bw_parse_number(with_point(cell, separator).text, value);
-}
-
-bw_phrase bw_unit_in_heading(const char *rest) {
-    bw_phrase unit = {""};
-    rest += strspn(rest, " ([_/");
-    rest += strncmp(rest, "in ", 3) ? 0 : 3;
-    bw_append(&unit, "%.*s", (int)strcspn(rest, ")]"), rest);
-    return unit;
 }
 
 bw_status bw_table_number(bw_context *context, bw_table *table, bw_column column, const char *cell,

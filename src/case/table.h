@@ -12,6 +12,7 @@ enum { BW_TABLE_BYTES = 64 << 20, BW_TABLE_COLUMNS = 64, BW_LINE_BYTES = 4096 };
 /* Trimmed and unquoted, without the empty cells at its end. */
 typedef struct {
     int count;
+    bool cut; /* more columns follow */
     const char *cell[BW_TABLE_COLUMNS];
     char text[BW_LINE_BYTES];
 } bw_row;
@@ -23,11 +24,15 @@ typedef struct {
     bw_node place; /* of the line read last */
     const char *rest;
     char separator, decimal_mark;
+    bool cut; /* the line goes on */
     char line[BW_LINE_BYTES];
 } bw_table;
 
 /* Moves to the next line that is not blank; false at the end. */
 bool bw_next_line(bw_table *table);
+
+/* Splits the line read last, and refuses one that is too long or too wide. */
+bw_status bw_take_row(bw_context *context, const bw_table *table, bw_row *row);
 
 /* Where commas do not part the columns, one may be the decimal mark. */
 bool bw_parse_cell(const char *cell, char separator, double *value);
@@ -36,9 +41,6 @@ typedef struct {
     const char *name, *wanted; /* the unit to convert to */
     const char *unit;          /* from its heading; may be empty */
 } bw_column;
-
-/* What follows the name in "x (km)", "time [ms]", "x_km", "t/s" or "x in km". */
-bw_phrase bw_unit_in_heading(const char *rest);
 
 /* A cell may have a unit of its own. This refuses what is no number, and a table with both marks,
  * in which one of them must part thousands. */

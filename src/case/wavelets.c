@@ -22,31 +22,54 @@ static bool starts_samples(bw_table *table) {
     return false;
 }
 
-/* From a header that starts with "time (ms)" or "t_us". A title may start with "time" too, so only
- * in brackets is a word that is no unit of time kept, to be refused. */
-static void note_time_unit(const char *line, bw_phrase *unit) {
-    line += strspn(line, "# \t\"");
-    const size_t name = !strncasecmp(line, "time", 4) ? 4 : tolower((unsigned char)*line) == 't';
-    if (!name || !line[name] || !strchr(" ([_/", line[name]))
-        return;
-    bw_phrase found = bw_unit_in_heading(line + name);
-    found.text[strcspn(found.text, BW_SEPARATORS "\"")] = 0;
-    const char opening = line[name + strspn(line + name, " ")];
-    if (opening == '(' || opening == '[' || !*bw_convert("1", found.text, "s", &(double){0}).text)
-        *unit = found;
+/* The unit in a line's first heading: "TWT (ms)", "t_us", "t/us", "time in ms", or "ms" in a row of
+ * units. Outside brackets a word is less surely a unit, so "t h" has none. */
+static bw_phrase unit_in_heading(const char *line) {
+    static const char marks[] = " \"()[]_/\xef\xbc\x88\x89"; /* and those of full-width brackets */
+    const char *end = line + strcspn(line, ";\t,0123456789");
+    for (int k = 0; k < 4 && line < end; k++) {
+        const size_t gap = strspn(line, marks), length = strcspn(line + gap, marks);
+        const bool bracketed = strcspn(line, "([\x88") < gap, tied = strcspn(line, "_") < gap;
+        const bool divided = strcspn(line, "/") < gap;
+        bw_phrase word = {""};
+        double seconds = 0;
+        line += gap;
+        bw_append(&word, "%.*s", (int)fmax(0, fmin((double)length, (double)(end - line))), line);
+        const bool fits = *word.text && !*bw_convert("1", word.text, "s", &seconds).text;
+        if (bracketed ||
+            (fits && seconds <= 1 && (divided ? k == 1 : tied || !isupper((unsigned char)*line))))
+            return word;
+        line += length;
+    }
+    return (bw_phrase){""};
+}
+
+/* The last header counts. A comment is one only if it has a unit, or starts with the time's name.
+ */
+static void note_time_unit(const char *line, bw_phrase *unit, bw_phrase *unknown) {
+    const char *text = line + strspn(line, "# \t\"");
+    const size_t name = strcspn(text, BW_SEPARATORS "([_/\"");
+    const bool timed = (name == 1 || name == 4) && !strncasecmp(text, "time", name);
+    const bw_phrase found = unit_in_heading(text);
+    const bool known = *found.text && !*bw_convert("1", found.text, "s", &(double){0}).text;
+    if (known || timed || (*line != '#' && isalpha((unsigned char)*text))) {
+        *unit = known ? found : (bw_phrase){""};
+        *unknown = timed && !known ? found : (bw_phrase){""};
+    }
 }
 
 /* Times must be evenly spaced to a hundredth of the interval, as when printed with few digits. */
 static bw_status read_samples(bw_context *context, bw_table *table, bw_spline *spline) {
-    bw_phrase unit = {""};
+    bw_phrase unit = {""}, unknown = {""};
     while (bw_next_line(table)) {
-        if (!spline->count)
-            note_time_unit(table->line, &unit);
-        if (*table->line == '#' || (!spline->count && !starts_samples(table)))
+        if (*table->line == '#' || (!spline->count && !starts_samples(table) && !table->cut)) {
+            if (!spline->count)
+                note_time_unit(table->line, &unit, &unknown);
             continue;
+        }
         bw_row row;
         double time;
-        bw_split_row(table->line, table->separator, &row);
+        BW_TRY(bw_take_row(context, table, &row));
         if (row.count != 2)
             return BW_REFUSE(context, &table->place,
                              "give two columns, the time in s and the value, not %d", row.count);
@@ -55,6 +78,8 @@ static bw_status read_samples(bw_context *context, bw_table *table, bw_spline *s
                                &time));
         BW_TRY(bw_table_number(context, table, (bw_column){"value", "1", ""}, row.cell[1],
                                &spline->value[spline->count]));
+        if (fmax(fabs(time), fabs(spline->value[spline->count])) > 1e60)
+            return BW_REFUSE(context, &table->place, "a time or value over 1e60 is out of range");
         const double expected = spline->start + spline->count * spline->interval;
         if (spline->count == 1 ? time <= spline->start
                                : spline->count && fabs(time - expected) > 0.01 * spline->interval)
@@ -67,6 +92,11 @@ static bw_status read_samples(bw_context *context, bw_table *table, bw_spline *s
             spline->start = time;
         spline->count++;
     }
+    if (*unknown.text)
+        bw_warn(context, "%s: '%s' is no unit of time, so the times are taken as seconds",
+                table->place.file, unknown.text);
+    else if (*unit.text && strcmp(unit.text, "s") != 0)
+        bw_say(context, "note: %s: the times are in %s", table->place.file, unit.text);
     return BW_OK;
 }
 
@@ -83,6 +113,9 @@ static bw_status read_spline(const bw_team *team, bw_node *node, const bw_spline
         return BW_REFUSE(context, node,
                          "%s has %d rows of time and value; give four or more, in two columns",
                          table.place.file, spline->count);
+    if (spline->interval < 1e-60)
+        return BW_REFUSE(context, node, "the times in %s are less than 1e-60 s apart",
+                         table.place.file);
     BW_TRY(bw_fit_spline(context, spline));
     if (!(fabs(spline->value[0]) < 1e-3 * spline->peak))
         return BW_REFUSE(

@@ -38,11 +38,15 @@ bw_status bw_list_position(bw_scanner *scanner, bw_index node, int axes, bw_list
     return BW_OK;
 }
 
-bw_status bw_list_element(bw_scanner *scanner, const bw_catalogue *tags, int wide,
-                          bw_element_block kind, bw_global number, bw_listing *listing) {
-    if (listing->element_count == BW_MAX_WHOLE_CELLS)
+void bw_expect_elements(bw_scanner *scanner, const bw_listing *listing, bw_index count) {
+    if (count > BW_MAX_WHOLE_CELLS - listing->element_count)
         bw_scan_fail(scanner, "more than %d elements cannot be read; coarsen it",
                      BW_MAX_WHOLE_CELLS);
+}
+
+bw_status bw_list_element(bw_scanner *scanner, const bw_catalogue *tags, int wide,
+                          bw_element_block kind, bw_global number, bw_listing *listing) {
+    bw_expect_elements(scanner, listing, 1);
     BW_GROW(scanner->context, listing->element, listing->element_count);
     bw_listed_element *element = &listing->element[listing->element_count++];
     const int corners = bw_shapes[kind.shape].corners;

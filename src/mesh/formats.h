@@ -26,6 +26,9 @@ typedef struct {
     int32_t label;
 } bw_element_block;
 
+/* Refuses a mesh that has no room for so many more elements. */
+void bw_expect_elements(bw_scanner *scanner, const bw_listing *listing, bw_index count);
+
 /* What the readers share. `tags` holds the file's 64-bit numbers of the nodes, and `wide` is their
  * size in a binary file. The first reads a node's number, and the second an element's nodes. */
 bw_status bw_list_node(bw_scanner *scanner, bw_catalogue *tags, int wide, bw_listing *listing);

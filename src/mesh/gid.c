@@ -104,14 +104,14 @@ static void read_shape(reader *r) {
 static bw_status name_block(reader *r, const char *name) {
     bw_groups *groups = &r->listing->groups;
     const int dimension = bw_shapes[r->block.shape].dimension;
-    int32_t group = bw_groups_find(groups, dimension, name);
+    bw_index group, place;
     if (strlen(name) >= BW_GROUP_NAME_SIZE || !bw_is_utf8(name))
         bw_scan_fail(&r->scanner, "a mesh's name must be UTF-8 text of under %d bytes; rename it",
                      BW_GROUP_NAME_SIZE);
     if (!*name || !bw_scanning(&r->scanner))
         return r->scanner.context->status;
-    if (group < 0 || strcmp(groups->group[group].name, name) != 0)
-        BW_TRY(bw_groups_add(r->scanner.context, groups, dimension, -1 - groups->count, &group));
+    BW_TRY(bw_groups_note_name(r->scanner.context, groups, dimension, name, &place));
+    BW_TRY(bw_groups_add(r->scanner.context, groups, dimension, -1 - place, &group));
     memcpy(groups->group[group].name, name, strlen(name) + 1);
     return bw_label_add(r->scanner.context, groups, &r->block.label, group);
 }

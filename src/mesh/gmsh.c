@@ -55,8 +55,9 @@ static bw_status read_names(reader *r) {
                          BW_GROUP_NAME_SIZE);
             break;
         }
-        int32_t group = bw_groups_find(&r->listing->groups, dimension, name);
-        if (group >= 0 && !strcmp(r->listing->groups.group[group].name, name))
+        bw_index group, place, known = r->listing->groups.names.count;
+        BW_TRY(bw_groups_note_name(s->context, &r->listing->groups, dimension, name, &place));
+        if (*name && place < known)
             bw_scan_fail(s, "two groups are named '%s'; join them, or rename one", name);
         BW_TRY(bw_groups_add(s->context, &r->listing->groups, dimension, abs(number), &group));
         memcpy(r->listing->groups.group[group].name, name, strlen(name) + 1);
@@ -178,8 +179,9 @@ static bw_status read_corners(reader *r, bw_element_block kind, bw_global number
 static bw_status read_elements_2(reader *r) {
     bw_scanner *s = &r->scanner;
     bw_element_block kind = {BW_POINT, 0, 0};
-    bw_index run = 0, tags = 0;
-    for (bw_index left = read_header(r); left > 0 && bw_scanning(s); left--, run--) {
+    bw_index run = 0, tags = 0, left = read_header(r);
+    bw_expect_elements(s, r->listing, left);
+    for (; left > 0 && bw_scanning(s); left--, run--) {
         while (r->binary && !run && bw_scanning(s)) {
             kind = read_type(r);
             run = bw_scan_count(s, 4);
@@ -210,7 +212,9 @@ static bw_status read_elements_4(reader *r) {
         bw_element_block kind = read_type(r);
         const bw_index entity = bw_catalogue_find(&r->entities, key);
         kind.label = entity < 0 ? 0 : r->entity_label[entity];
-        for (bw_index left = bw_scan_count(s, r->wide); left > 0 && bw_scanning(s); left--)
+        bw_index left = bw_scan_count(s, r->wide);
+        bw_expect_elements(s, r->listing, left);
+        for (; left > 0 && bw_scanning(s); left--)
             BW_TRY(read_corners(r, kind, bw_scan_integer(s, r->wide)));
     }
     return BW_OK;

@@ -6,15 +6,31 @@
 
 bw_status bw_groups_add(bw_context *context, bw_groups *groups, int dimension, int number,
                         int32_t *group) {
-    for (*group = 0; *group < groups->count; ++*group)
-        if (groups->group[*group].dimension == dimension && groups->group[*group].number == number)
-            return BW_OK;
-    if (groups->count == BW_MAX_GROUPS)
+    const int key[2] = {dimension, number};
+    groups->numbers.key_size = sizeof key;
+    BW_TRY(bw_catalogue_add(context, &groups->numbers, key, group));
+    if (*group < groups->count)
+        return BW_OK;
+    if (*group >= BW_MAX_GROUPS)
         return BW_FAIL(context, BW_BAD_INPUT, "the mesh has more than %d groups; join some",
                        BW_MAX_GROUPS);
     BW_GROW(context, groups->group, groups->count);
     groups->group[groups->count++] = (bw_group){dimension, number, ""};
     return BW_OK;
+}
+
+bw_status bw_groups_note_name(bw_context *context, bw_groups *groups, int dimension,
+                              const char *name, bw_index *place) {
+    bw_group key = {.dimension = dimension};
+    snprintf(key.name, sizeof key.name, "%s", name);
+    groups->names.key_size = sizeof key;
+    return bw_catalogue_add(context, &groups->names, &key, place);
+}
+
+void bw_groups_close(bw_context *context, bw_groups *groups) {
+    bw_catalogue_free(context, &groups->numbers);
+    bw_catalogue_free(context, &groups->names);
+    bw_catalogue_free(context, &groups->labels);
 }
 
 int32_t bw_groups_find(const bw_groups *groups, int dimension, const char *name) {
@@ -57,18 +73,18 @@ bool bw_label_has(const bw_groups *groups, int32_t label, int32_t group) {
 bw_status bw_label_add(bw_context *context, bw_groups *groups, int32_t *label, int32_t group) {
     if (bw_label_has(groups, *label, group))
         return BW_OK;
-    int32_t k = groups->label_count;
-    while (k > 0 && (groups->label[k - 1].group != group || groups->label[k - 1].rest != *label))
-        k--;
-    if (!k && groups->label_count == BW_MAX_LABELS)
+    const bw_label larger = {group, *label};
+    bw_index k;
+    groups->labels.key_size = sizeof larger;
+    BW_TRY(bw_catalogue_add(context, &groups->labels, &larger, &k));
+    if (k >= BW_MAX_LABELS)
         return BW_FAIL(context, BW_BAD_INPUT,
                        "the mesh's groups overlap in more than %d ways; join some", BW_MAX_LABELS);
-    if (!k) {
-        BW_GROW(context, groups->label, groups->label_count);
-        groups->label[groups->label_count] = (bw_label){group, *label};
-        k = ++groups->label_count;
+    if (k == groups->label_count) {
+        BW_GROW(context, groups->label, k);
+        groups->label[groups->label_count++] = larger;
     }
-    *label = k;
+    *label = k + 1;
     return BW_OK;
 }
 

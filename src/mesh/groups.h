@@ -3,9 +3,10 @@
 #ifndef BW_MESH_GROUPS_H
 #define BW_MESH_GROUPS_H
 
+#include "base/catalogue.h"
 #include "base/words.h"
 
-/* Groups and labels are found by walking through them, so a file may not have any number. */
+/* Models find groups and labels by walking through them, so a file may not have any number. */
 enum { BW_GROUP_NAME_SIZE = 256, BW_MAX_GROUPS = 30000, BW_MAX_LABELS = 100000 };
 
 typedef struct {
@@ -22,11 +23,19 @@ typedef struct {
     int32_t count, label_count;
     bw_group *group;
     bw_label *label;
+    bw_catalogue numbers, names, labels; /* kept while a file is read */
 } bw_groups;
 
 /* Finds the group, or adds it without a name. */
 bw_status bw_groups_add(bw_context *context, bw_groups *groups, int dimension, int number,
                         int32_t *group);
+
+/* Numbers the distinct names of each dimension from 0, in order of first appearance. */
+bw_status bw_groups_note_name(bw_context *context, bw_groups *groups, int dimension,
+                              const char *name, bw_index *place);
+
+/* After this, no group or label may be added. */
+void bw_groups_close(bw_context *context, bw_groups *groups);
 
 /* The group of that dimension with the given name, or else number; -1 if there is none. */
 int32_t bw_groups_find(const bw_groups *groups, int dimension, const char *name);

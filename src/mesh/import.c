@@ -142,6 +142,7 @@ bw_status bw_mesh_import(bw_context *context, bw_listing *listing, double scale,
     BW_TRY(flatten(context, mesh, name));
     BW_TRY(bw_orient_cells(context, mesh, name));
     BW_TRY(connect_with_facets(context, listing, vertex, name, mesh));
+    bw_groups_close(context, &mesh->groups);
     bw_free(context, vertex);
     bw_free(context, listing->node);
     bw_free(context, listing->element);

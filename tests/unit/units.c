@@ -43,6 +43,13 @@ static void decimal_units_give_the_same_double(void **state) {
                 {"1 GJ", "N m", 1e9},
                 {"25°", "degree", 25},
                 {"15 min", "s", 900},
+                {"2.65 gm/cc", "kg/m3", 2650},
+                {"2.65 Mg/m3", "kg/m3", 2650},
+                {"1e-3 kg/(m s)", "Pa s", 1e-3},
+                {"1e-3 Ns/m2", "Pa s", 1e-3},
+                {"5 MM", "m", 5e-3},
+                {"2 Meters", "m", 2},
+                {"3 Min", "s", 180},
                 {"1 um2", "m2", 1e-12}};
     (void)state;
     for (int k = 0; k < BW_COUNT(rows); k++) {
@@ -86,6 +93,9 @@ static void doubtful_quantities_are_refused(void **state) {
                                           {"30 %", "m", "wrong kind"},
                                           {"1 mhz", "Hz", "milli or mega"},
                                           {"12 mpa", "Pa", "milli or mega"},
+                                          {"1 Mm", "m", "milli or mega"},
+                                          {"1 Ms", "s", "milli or mega"},
+                                          {"1 mpsi", "Pa", "milli or mega"},
                                           {"3 furlong", "m", "no known unit"},
                                           {"36 000", "Pa", "expected a number"},
                                           {"2,65 g/cm3", "kg/m3", "expected a number"},
