@@ -24,10 +24,11 @@ def graded_case(
     low, width, size = -1e3 * half_width, 2e3 * half_width, 1e3 * coarsest
     body = "Box" if dimension == 3 else "Rectangle"
     corner = [low, low, low if dimension == 3 else 0]
+    beyond = f"Max(0, Sqrt(x*x + y*y + z*z) - {1e3 * core})"
     (folder / "graded.geo").write_text(f"""SetFactory("OpenCASCADE");
         {body}(1) = {{{", ".join(map(str, corner + [width] * dimension))}}};
         Field[1] = MathEval;
-        Field[1].F = "Min({size}, {size / 16} + 0.3 * Max(0, Sqrt(x*x + y*y + z*z) - {1e3 * core}))";
+        Field[1].F = "Min({size}, {size / 16} + 0.3 * {beyond})";
         Background Field = 1;
         Mesh.MeshSizeExtendFromBoundary = 0;
         Mesh.RecombineAll = {int(shape == "quadrilateral")};

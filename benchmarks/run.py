@@ -120,7 +120,7 @@ def shots(options: argparse.Namespace, folder: Path) -> None:
     solvers.shots(folder, options.ranks)
 
 
-def penalty(_: argparse.Namespace, folder: Path) -> None:
+def penalty(options: argparse.Namespace, folder: Path) -> None:
     print("Castromán and Zyserman's relative errors, and ours, with cells of 8, 4, 2 and 1 m")
     for (element, degree), theirs in castroman.PUBLISHED.items():
         ours = [castroman.error(element, degree, size, folder) for size in castroman.SIZES]

@@ -102,7 +102,7 @@ def draw_energy(energy: h5py.Group, shot: int) -> Figure:
 
 
 def section(corners: np.ndarray, x: float) -> tuple[np.ndarray, list[np.ndarray]]:
-    """The cells that are cut where the first coordinate is `x`, and their outlines in the others."""
+    """The cells cut where the first coordinate is `x`, and their outlines in the others."""
     low, high = corners[..., 0].min(), corners[..., 0].max()
     height = corners[..., 0] - np.clip(x + 1e-6 * (high - low), low, high - 1e-6 * (high - low))
     cut = np.flatnonzero((height.min(axis=1) < 0) & (height.max(axis=1) > 0))

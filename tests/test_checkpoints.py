@@ -245,7 +245,7 @@ def test_a_limit_on_file_size_spares_the_checkpoint(tmp_path):
 
 
 ON_A_SMALL_DISK = """
-mkdir disk && mount -t tmpfs -o size=$1 none disk && cp -r case.out disk && rm -r case.out || exit 99
+mkdir disk && mount -t tmpfs -o size=$1 none disk && mv case.out disk || exit 99
 shift
 "$@" run case.yaml --restart -o disk/case.out --set checkpoint.interval=0
 status=$?

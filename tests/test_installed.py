@@ -97,7 +97,8 @@ def test_two_communicators_and_a_locale_with_decimal_commas(prefix, solve, tmp_p
     log = shell(
         f"""localedef -c -i ./commas -f /dev/null ./xx_XX 2>/dev/null || true
         cc {ROOT}/tests/library/halves.c $(pkg-config --cflags --libs biotwave)
-        env -u LC_ALL LANG=C LC_NUMERIC=xx_XX LOCPATH=$PWD {ROOT}/scripts/mpirun-here -n 3 ./a.out case.yaml ,""",
+        env -u LC_ALL LANG=C LC_NUMERIC=xx_XX LOCPATH=$PWD \
+            {ROOT}/scripts/mpirun-here -n 3 ./a.out case.yaml ,""",
         tmp_path,
         prefix,
     )
@@ -105,10 +106,8 @@ def test_two_communicators_and_a_locale_with_decimal_commas(prefix, solve, tmp_p
         result = read_result(tmp_path / name)
         found = result.traces["pressure"]
         assert np.abs(found - exact).max() < 1e-4 * np.abs(exact).max()
-        assert (
-            f"{name} {result.names[1]} {struct.pack('>d', found[1, 0, len(result.time) // 2]).hex()}"
-            in log
-        )
+        middle = struct.pack(">d", found[1, 0, len(result.time) // 2]).hex()
+        assert f"{name} {result.names[1]} {middle}" in log
 
 
 def follow_tutorial(folder, prefix):
@@ -148,7 +147,8 @@ def test_the_tarball_builds_and_installs(tmp_path):
     with tarfile.open(tarball) as archive:
         assert not [name for name in archive.getnames() if "/build/" in name or "/.git/" in name]
     shell(
-        f"""tar -xf {tarball}; make -C biotwave-*/ -j2 install PREFIX=$PWD/prefix; rm -r biotwave-*/""",
+        f"""tar -xf {tarball}; make -C biotwave-*/ -j2 install PREFIX=$PWD/prefix
+        rm -r biotwave-*/""",
         tmp_path,
         MAKEFLAGS="",
     )

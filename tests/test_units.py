@@ -40,7 +40,8 @@ regions:
   - {material: grit, inside: {min: [-1, -1], max: [1, -0.005]}}
   - {material: shale, inside: {min: [<-1 m|-1>, <5 mm|0.005>], max: [<1 km|1000>, 1]}}
   - {material: crystal, inside: {min: [-1, -1], max: [1, <-7.5 mm|-0.0075>]}}
-boundaries: {xmax: {type: pml, thickness: <5 mm|0.005>, reflection: <1 %|0.01>, sideways: <5 %|0.05>}}
+boundaries:
+  xmax: {type: pml, thickness: <5 mm|0.005>, reflection: <1 %|0.01>, sideways: <5 %|0.05>}
 fractures:
   - {plane: {axis: y, at: <2.5 mm|0.0025>}, normal_compliance: <1e-4 m/GPa|1e-13>,
      tangential_compliance: <0.2 mm/GPa|2e-13>}
