@@ -59,6 +59,7 @@ NUMERICS := -ffp-contract=fast -fno-math-errno \
 		echo -fcx-fortran-rules)
 COMPILE := $(CC) $(LANGUAGE) $(NUMERICS) $(ARCH) -fPIC -fno-semantic-interposition -Wall -Wextra $(CFLAGS)
 LINK := $(OPENMP) $(LDFLAGS) $(foreach l,$(LIBRARIES),$($(l)_LIBS)) -lm $(LDLIBS)
+ALL_FLAGS := $(COMPILE) $(KERNEL_CFLAGS) $(LINK)
 
 COMMAND_SOURCES := src/app/main.c src/app/plot.c
 SOURCES := $(filter-out $(COMMAND_SOURCES),$(wildcard src/*/*.c))
@@ -94,6 +95,8 @@ $(BUILD)/kernel-bench: $(call objects,$(BENCH_SOURCES)) $(BUILD)/libbiotwave.a
 	@echo "link $@"
 	@$(CC) $(CFLAGS) -o $@ $^ $(LINK)
 
+$(call objects,$(wildcard src/*/kernel_*.c)): private COMPILE += $(KERNEL_CFLAGS)
+
 $(BUILD)/objects/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	@echo "cc $<"
@@ -104,7 +107,7 @@ $(BUILD)/objects/%.o: %.c $(BUILD)/flags
 $(BUILD)/flags: FORCE
 	@$(CC) $(LANGUAGE) -E -xc src/linear/requirements.h -o /dev/null
 	@mkdir -p $(@D)
-	@echo '$(COMPILE) $(LINK)' | cmp -s - $@ || echo '$(COMPILE) $(LINK)' > $@
+	@echo '$(ALL_FLAGS)' | cmp -s - $@ || echo '$(ALL_FLAGS)' > $@
 
 test: programs
 	BIOTWAVE="$(abspath $(BUILD))/biotwave" $(PYTHON) -m pytest $(PYTEST_FLAGS)
