@@ -94,7 +94,8 @@ def test_receiver_tables(run, rng, tmp_path):
     for k in range(300):
         points = {f"N{k}é {n}": (draw(rng, -99, 99), draw(rng, -99, 99)) for n in range(3)}
         unit, order = rng.choice(list(LENGTHS)), rng.sample(range(4), 4)
-        header = [rng.choice(["name", "Station", "ID"]), heading(rng, "X", unit), "y", "note"]
+        axes = heading(rng, "X", unit), heading(rng, "y", "m")
+        header = [rng.choice(["name", "Station", "ID"]), *axes, "note"]
         rows = [
             [name, spell(rng, x, LENGTHS[unit]), quantity(rng, y, LENGTHS), "dry"]
             for name, (x, y) in points.items()
