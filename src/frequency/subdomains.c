@@ -23,7 +23,8 @@ static bw_status respond(bw_assembly *a, const double complex *received) {
 
 /* What the neighbours send, once the sides are solved. */
 static void exchange(bw_assembly *a, const double complex *received, double complex *next) {
-    memset(next, 0, length_of(a) * sizeof *next);
+    if (length_of(a)) /* PETSc's empty vectors are NULL */
+        memset(next, 0, length_of(a) * sizeof *next);
     bw_move_cuts(a, a->shots, next, false);
     for (size_t k = 0; k < length_of(a); k++)
         next[k] = 2 * next[k] - (received ? received[k] : 0);
