@@ -16,6 +16,7 @@ static bw_status load(const bw_division *division, char **words, bw_case *input,
     bw_node tree = {.file = words[0], .line = 1};
     BW_TRY(bw_share_text(team, words[0], BW_CASE_BYTES, &file));
     BW_TRY(bw_parse_yaml(team->context, file.bytes, &tree));
+    BW_TRY(bw_apply_setting(team->context, &tree, "solver.linear_solver=red-black"));
     while (*++words)
         BW_TRY(bw_apply_setting(team->context, &tree, *words));
     BW_TRY(bw_case_read(team, &tree, input));

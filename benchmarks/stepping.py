@@ -16,6 +16,21 @@ BOXES = {
 STEPS = 24
 
 
+def sandstone(viscosity: float) -> dict[str, Any]:
+    return {
+        "type": "poroelastic",
+        "grain": {"density": 2500, "bulk_modulus": 40e9},
+        "frame": {
+            "bulk_modulus": 20e9,
+            "shear_modulus": 12e9,
+            "porosity": 0.2,
+            "permeability": 6e-13,
+            "tortuosity": 2,
+        },
+        "fluid": {"density": 1040, "bulk_modulus": 2.5e9, "viscosity": viscosity},
+    }
+
+
 def measure(
     folder: Path,
     ranks: int,
@@ -30,28 +45,15 @@ def measure(
     step = 4e-5
     case: Case = {
         "mesh": mesh,
-        "materials": {
-            "sandstone": {
-                "type": "poroelastic",
-                "grain": {"density": 2500, "bulk_modulus": 40e9},
-                "frame": {
-                    "bulk_modulus": 20e9,
-                    "shear_modulus": 12e9,
-                    "porosity": 0.2,
-                    "permeability": 6e-13,
-                    "tortuosity": 2,
-                },
-                "fluid": {"density": 1040, "bulk_modulus": 2.5e9, "viscosity": viscosity},
-            }
-        },
+        "materials": {"sandstone": sandstone(viscosity)},
         "initial": {"type": "plane-wave", "direction": [1] * dimension, "wavelength": 400},
         "receivers": {"position": [1] * dimension},
         "record": {"duration": STEPS * step, "interval": step},
         "solver": {"domain": "time", "degree": 4, "scheme": scheme, "time_step": step},
     }
     if rock is not None:
-        sandstone = case["materials"]["sandstone"]
-        sandstone.update({**rock, "frame": {**sandstone["frame"], **rock.get("frame", {})}})
+        stone = case["materials"]["sandstone"]
+        stone.update({**rock, "frame": {**stone["frame"], **rock.get("frame", {})}})
         del case["initial"]
         wavelet = {"type": "ricker", "frequency": 20, "delay": 0}
         case["sources"] = {"position": [400] * dimension, "explosion": 1, "wavelet": wavelet}

@@ -21,8 +21,9 @@ BW_INLINE bw_vector bw_times_i(bw_vector z) {
     return BW_SHUFFLE(z, z, BW_PARTNER) * (bw_vector){BW_EACH_LANE(BW_SIGN_OF_I)};
 }
 
-BW_INLINE bw_vector bw_times(double complex factor, bw_vector z) {
-    return (bw_real)creal(factor) * z + (bw_real)cimag(factor) * bw_times_i(z);
+BW_INLINE bw_vector bw_plus_times(bw_vector sum, double complex factor, bw_vector z) {
+    const bw_vector crossed = (bw_real)cimag(factor) * (bw_vector){BW_EACH_LANE(BW_SIGN_OF_I)};
+    return sum + (bw_real)creal(factor) * z + crossed * BW_SHUFFLE(z, z, BW_PARTNER);
 }
 
 BW_INLINE double complex bw_sum_of_pairs(bw_vector z) {

@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* A stall is as many sweeps as before, and this many more, without halving the residual. */
-enum { VECTORS = 5, STALL = 400 };
+enum { STALL = 400 };
 
 static size_t sent_bytes(const bw_sweeper *sweeper) {
     const bw_schedule *schedule = &sweeper->schedule;
@@ -17,7 +17,7 @@ static size_t sent_bytes(const bw_sweeper *sweeper) {
 }
 
 size_t bw_iteration_bytes(const bw_sweeper *sweeper, int shots) {
-    return VECTORS * (size_t)shots * bw_vector_bytes(sweeper) + sent_bytes(sweeper);
+    return BW_KRYLOV_VECTORS * (size_t)shots * bw_vector_bytes(sweeper) + sent_bytes(sweeper);
 }
 
 /* A sweep carries news about two cells, and the slowest frequencies need some crossings of the
@@ -42,8 +42,8 @@ bw_status bw_iteration_create(bw_sweeper *sweeper, bw_taps *taps, bw_iteration *
         iteration->max_sweeps = sweep_limit(sweeper->model, choice);
     for (int n = 0; n < sweeper->most_shots; n++) {
         bw_krylov *state = &iteration->trials[n].state;
-        void **vectors[VECTORS] = {&state->x, &state->r, &state->p, &state->v, &state->t};
-        for (int k = 0; k < VECTORS; k++)
+        void **vectors[BW_KRYLOV_VECTORS] = {&state->x, &state->r, &state->p, &state->v, &state->t};
+        for (int k = 0; k < BW_KRYLOV_VECTORS; k++)
             *vectors[k] = bw_allocate(context, bw_vector_bytes(sweeper), 1);
         state->shadow = bw_allocate(context, BW_SHADOW_SIZE, sweeper->kernel->number_size);
     }
@@ -113,6 +113,17 @@ static void inject_and_relax(void *user, int thread, bw_span places) {
         (char *)p->iteration->sent + first * sweeper->schedule.options.record_size, p->values[0]);
 }
 
+static void list_vectors(const bw_trial *trial, bw_sweep_hooks *hooks) {
+    const bw_krylov *s = &trial->state;
+    /* The closing step takes the first two. */
+    void *const direction[] = {s->v, s->p, s->r, s->t, s->x}, *const half[] = {s->t, s->r, s->v};
+    if (trial->opening == BW_OPEN_RESIDUAL || !(hooks->open || hooks->close))
+        return;
+    const bool whole = trial->opening == BW_OPEN_DIRECTION;
+    hooks->vector_count = !hooks->open ? 2 : whole ? BW_COUNT(direction) : BW_COUNT(half);
+    memcpy(hooks->vectors, whole ? direction : half, (size_t)hooks->vector_count * sizeof(void *));
+}
+
 /* Leaves the closing steps' sums, over all ranks, in the trials. */
 static void sweep_pass(pass *p) {
     const bw_iteration *iteration = p->iteration;
@@ -126,13 +137,14 @@ static void sweep_pass(pass *p) {
                        : opening == BW_OPEN_DIRECTION ? state->v
                                                       : state->t;
     }
-    for (int n = 0; n < iteration->sweeps_per_pass; n++)
-        bw_sweep(
-            iteration->sweeper, p->count, p->values,
-            &(bw_sweep_hooks){.user = p,
-                              .open = n == 0 ? open_records : NULL,
-                              .close = n == iteration->sweeps_per_pass - 1 ? close_records : NULL,
-                              .after = inject});
+    for (int n = 0; n < iteration->sweeps_per_pass; n++) {
+        bw_sweep_hooks hooks = {.user = p,
+                                .open = n == 0 ? open_records : NULL,
+                                .close = n == iteration->sweeps_per_pass - 1 ? close_records : NULL,
+                                .after = inject};
+        list_vectors(p->trials[0], &hooks);
+        bw_sweep(iteration->sweeper, p->count, p->values, &hooks);
+    }
     for (int thread = 0; thread < threads; thread++)
         for (int k = 0; k < p->count * BW_MOST_SUMS; k++)
             sums[k / BW_MOST_SUMS][k % BW_MOST_SUMS] +=

@@ -14,12 +14,23 @@ typedef enum {
     BW_PER_LANE  /* a triangle of its own for each lane of each batch */
 } bw_matrix_form;
 
+enum { BW_KRYLOV_VECTORS = 5 };
+
+/* What the next stage will read first: the same bytes of some vectors. Asking for a little with
+ * each cell keeps the memory busy during the arithmetic. */
+typedef struct {
+    void *const *vectors;
+    int count;
+    size_t next, end;
+} bw_lookahead;
+
 typedef struct {
     bw_matrix_form form;
     const void *matrices;
     const bw_index *records; /* by batch, face and lane; see schedule.h */
     bw_index batches;
     bw_index sink; /* is written in place of record 0 */
+    bw_lookahead *ahead;
 } bw_kernel_work;
 
 enum { BW_SHADOW_SIZE = 2048, BW_MOST_SUMS = 5 };

@@ -22,16 +22,16 @@ BW_INLINE void run_step(const bw_krylov *state, bw_krylov_step step, size_t firs
         const bw_vector shadow = shadows[k % (BW_SHADOW_SIZE / BW_PAIRS)];
         switch (step) {
         case BW_OPEN_DIRECTION:
-            x[k] += bw_times(alpha, p[k]) + bw_times(omega, r[k]);
-            r[k] -= bw_times(omega, t[k]);
-            v[k] = p[k] = r[k] + bw_times(beta, p[k] - bw_times(omega, v[k]));
+            x[k] = bw_plus_times(bw_plus_times(x[k], alpha, p[k]), omega, r[k]);
+            r[k] = bw_plus_times(r[k], -omega, t[k]);
+            v[k] = p[k] = bw_plus_times(r[k], beta, bw_plus_times(p[k], -omega, v[k]));
             break;
         case BW_CLOSE_DIRECTION:
             v[k] = p[k] - v[k];
             sum[0] += shadow * v[k];
             break;
         case BW_OPEN_HALF_STEP:
-            t[k] = r[k] -= bw_times(alpha, v[k]);
+            t[k] = r[k] = bw_plus_times(r[k], -alpha, v[k]);
             break;
         case BW_CLOSE_HALF_STEP:
             t[k] = r[k] - t[k];
@@ -43,7 +43,7 @@ BW_INLINE void run_step(const bw_krylov *state, bw_krylov_step step, size_t firs
             sum[5] += bw_times_i(t[k]) * r[k];
             break;
         case BW_OPEN_RESIDUAL:
-            r[k] = x[k] += bw_times(alpha, p[k]) + bw_times(omega, r[k]);
+            r[k] = x[k] = bw_plus_times(bw_plus_times(x[k], alpha, p[k]), omega, r[k]);
             break;
         case BW_CLOSE_RESIDUAL:
             r[k] -= x[k];

@@ -2,17 +2,12 @@
 #ifndef BW_FREQUENCY_KERNEL_SCATTER_H
 #define BW_FREQUENCY_KERNEL_SCATTER_H
 
-#include "base/simd_complex.h"
-#include "frequency/kernel.h"
+#include "frequency/kernel_boxes.h"
 
 #include <math.h>
 #include <string.h>
 
 enum { N = BW_MAX_UNKNOWNS };
-
-typedef struct __attribute__((may_alias)) {
-    bw_real real, imaginary;
-} number;
 
 static number narrow(double complex z) {
     return (number){(bw_real)creal(z), (bw_real)cimag(z)};
@@ -37,7 +32,9 @@ BW_INLINE int parity(bw_layout layout, int unknown) {
     return (along_an_axis ? 1 << c : 0) ^ (face % 2 << face / 2);
 }
 
-static bool store_mirrored(bw_layout layout, const bw_scattering *scattering, number *matrix) {
+static bool store_mirrored(bw_layout layout, const bw_scattering *scattering, void *room) {
+    bw_scattering mirrored = {0};
+    number *matrix = room;
     const int width = bw_face_width(layout);
     const double negligible = sizeof(bw_real) == 4 ? 1e-8 : 1e-12;
     for (int i = 0; i < bw_cell_width(layout); i++)
@@ -50,10 +47,12 @@ static bool store_mirrored(bw_layout layout, const bw_scattering *scattering, nu
             const double complex entry =
                 (low[0] + j_sign * low[width] + i_sign * (high[0] + j_sign * high[width])) / 4;
             if (parity(layout, i) == parity(layout, j))
-                *matrix++ = narrow(bw_crossing_sign(layout, i) * entry);
+                *matrix++ = narrow(mirrored.matrix[i][j] = bw_crossing_sign(layout, i) * entry);
             else if (fabs(creal(entry)) + fabs(cimag(entry)) > negligible)
                 return false;
         }
+    if (goes_by_records(layout))
+        store_by_records(&mirrored, room);
     return true;
 }
 
@@ -73,10 +72,6 @@ static void store_lane(bw_layout layout, const bw_scattering *scattering, int la
     for (int i = 0; i < bw_cell_width(layout); i++)
         for (int j = 0; j <= i; j++, entry += BW_PAIRS)
             *entry = narrow(scattering->matrix[i][j]);
-}
-
-BW_INLINE size_t destination(bw_index record, bw_index sink) {
-    return (size_t)(record ? record : sink);
 }
 
 static void scatter_plain(bw_layout layout, bw_kernel_work work, number *values) {
@@ -182,72 +177,15 @@ BW_INLINE void multiply_per_lane(bw_layout layout, const bw_vector *entry, const
         out[f * bw_face_width(layout) + layout.components] *= -1;
 }
 
-/* Where a vector is exactly two full records, they go straight into its halves. */
-#if defined(__AVX512F__) && BW_REAL_BYTES == 4
-#include <immintrin.h>
-#define BY_HALVES(width) ((width) == 4)
-BW_INLINE bw_vector load_halves(const number *low, const number *high) {
-    return (bw_vector)_mm512_insertf64x4(
-        _mm512_castpd256_pd512(_mm256_load_pd((const double *)low)),
-        _mm256_load_pd((const double *)high), 1);
-}
-BW_INLINE void store_halves(bw_vector both, number *low, number *high) {
-    _mm256_store_pd((double *)low, _mm512_castpd512_pd256((__m512d)both));
-    _mm256_store_pd((double *)high, _mm512_extractf64x4_pd((__m512d)both, 1));
-}
-#endif
-
-/* The records of one face of a batch, each padded to four numbers. */
-typedef union {
-    number record[BW_PAIRS][4];
-    bw_vector vector[4];
-} tray;
-
-BW_INLINE void fill_tray(size_t width, const bw_index *records, const number *values, tray *t) {
-    BW_UNROLLED
-    for (int l = 0; l < BW_PAIRS; l++) {
-#ifdef BY_HALVES
-        if (BY_HALVES(width)) {
-            t->vector[l / 2] = load_halves(values + (size_t)records[l] * width,
-                                           values + (size_t)records[l + 1] * width);
-            l++;
-            continue;
-        }
-#endif
-        memcpy(t->record[l], values + (size_t)records[l] * width, width * sizeof *values);
-    }
-}
-
-BW_INLINE void empty_tray(size_t width, const bw_index *records, bw_index sink, number *values,
-                          const tray *t) {
-    BW_UNROLLED
-    for (int l = 0; l < BW_PAIRS; l++) {
-#ifdef BY_HALVES
-        if (BY_HALVES(width)) {
-            store_halves(t->vector[l / 2], values + destination(records[l], sink) * width,
-                         values + destination(records[l + 1], sink) * width);
-            l++;
-            continue;
-        }
-#endif
-        memcpy(values + destination(records[l], sink) * width, t->record[l],
-               width * sizeof *values);
-    }
-}
-
 BW_INLINE void scatter_batches(bw_layout layout, bw_matrix_form form, bw_kernel_work work,
                                number *values) {
     const size_t width = (size_t)bw_face_width(layout), faces = 2 * (size_t)layout.dimension;
-    tray arrived[BW_MAX_FACES] = {0}, leaving[BW_MAX_FACES];
+    tray arrived[BW_MAX_FACES] = {0};
     for (size_t batch = 0; batch < (size_t)work.batches; batch++) {
         const bw_index *records = work.records + batch * faces * BW_PAIRS;
         bw_vector in[N + 4], out[N + 4] = {{0}};
-        BW_UNROLLED
-        for (size_t f = 0; f < faces; f++)
-            fill_tray(width, records + f * BW_PAIRS, values, &arrived[f]);
-        BW_UNROLLED
-        for (size_t f = 0; f < faces; f++)
-            bw_unzip(arrived[f].vector, &in[f * width]);
+        fetch_ahead(work.ahead, faces / 2 * width * BW_VECTOR_BYTES);
+        gather(faces, width, records, values, arrived, in);
         if (form == BW_MIRRORED)
             multiply_mirrored(layout, work.matrices, in, out);
         else if (form == BW_SHARED)
@@ -256,17 +194,14 @@ BW_INLINE void scatter_batches(bw_layout layout, bw_matrix_form form, bw_kernel_
             multiply_per_lane(layout,
                               (const bw_vector *)work.matrices + batch * bw_triangle_size(layout),
                               in, out);
-        BW_UNROLLED
-        for (size_t f = 0; f < faces; f++)
-            bw_zip(&out[f * width], leaving[f].vector);
-        BW_UNROLLED
-        for (size_t f = 0; f < faces; f++)
-            empty_tray(width, records + f * BW_PAIRS, work.sink, values, &leaving[f]);
+        spread(faces, width, records, work.sink, values, out);
     }
 }
 
 BW_INLINE void scatter_layout(bw_layout layout, bw_kernel_work work, number *values) {
-    if (work.form == BW_MIRRORED)
+    if (work.form == BW_MIRRORED && goes_by_records(layout))
+        scatter_by_records(work, (bw_vector *)values);
+    else if (work.form == BW_MIRRORED)
         scatter_batches(layout, BW_MIRRORED, work, values);
     else if (work.form == BW_SHARED)
         scatter_batches(layout, BW_SHARED, work, values);

@@ -153,7 +153,7 @@ typedef struct {
     bw_halo *in_flight; /* or NULL */
 } phase;
 
-static void scatter_run(const phase *p, int thread, bw_index run_number) {
+static void scatter_run(const phase *p, int thread, bw_index run_number, bw_lookahead *ahead) {
     const bw_sweeper *sweeper = p->sweeper;
     const bw_sweep_hooks *hooks = p->hooks;
     const bw_run *run = &sweeper->schedule.runs[run_number];
@@ -172,12 +172,25 @@ static void scatter_run(const phase *p, int thread, bw_index run_number) {
                               : sweeper->matrix[run->kind],
             .records = bw_record_at(&sweeper->schedule, places.first + b * lanes, 0),
             .batches = batches - b < piece ? batches - b : piece,
-            .sink = bw_sink_of(thread)};
+            .sink = bw_sink_of(thread),
+            .ahead = ahead};
         for (int k = 0; k < p->count; k++)
             sweeper->kernel->scatter(sweeper->kinds.layout, work, p->values[k]);
     }
     if (hooks->after)
         hooks->after(hooks->user, thread, places);
+}
+
+/* Several shots share a sweep only where it waits for matrices, and not for them. */
+static bw_lookahead look_past(const phase *p, const bw_stage *stage) {
+    const bw_schedule *schedule = &p->sweeper->schedule;
+    const bw_stage *next = stage + schedule->options.threads;
+    if (p->count > 1 || next >= schedule->stages + schedule->stage_count)
+        return (bw_lookahead){0};
+    const size_t size = schedule->options.record_size;
+    const int count = p->hooks->vector_count;
+    return (bw_lookahead){count ? p->hooks->vectors : p->values, count ? count : 1,
+                          (size_t)next->opens.first * size, (size_t)next->opens.end * size};
 }
 
 static void take_turns(void *user, int thread) {
@@ -186,10 +199,11 @@ static void take_turns(void *user, int thread) {
     const bw_sweep_hooks *hooks = p->hooks;
     for (bw_index turn = p->turns.first; turn < p->turns.end; turn++) {
         const bw_stage *stage = &schedule->stages[turn * schedule->options.threads + thread];
+        bw_lookahead ahead = look_past(p, stage);
         if (hooks->open)
             hooks->open(hooks->user, thread, stage->opens);
         for (bw_index r = stage->runs.first; r < stage->runs.end; r++)
-            scatter_run(p, thread, r);
+            scatter_run(p, thread, r, &ahead);
         for (bw_index k = stage->closes.first; k < stage->closes.end && hooks->close; k++)
             hooks->close(hooks->user, thread, schedule->closing[k]);
         if (thread == 0 && p->in_flight)

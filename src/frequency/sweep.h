@@ -39,6 +39,9 @@ typedef struct {
     void (*close)(void *user, int thread, bw_span records); /* after their last */
     void (*before)(void *user, int thread, bw_span places);
     void (*after)(void *user, int thread, bw_span places);
+    /* All that those go through, the swept one included; none if that is the only one. */
+    int vector_count;
+    void *vectors[BW_KRYLOV_VECTORS];
 } bw_sweep_hooks;
 
 /* Collective. Sweeps `count` vectors of values, and reads each matrix once. */

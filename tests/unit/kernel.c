@@ -41,6 +41,7 @@ static void compare(const bw_kernel *kernel, bw_layout layout, bw_matrix_form fo
     void *matrix = bw_allocate(&context, 1, sizeof(bw_scattering));
     double complex start[NUMBERS] = {0}, found[NUMBERS], expected[NUMBERS];
     uint64_t seed = 0;
+    bw_lookahead ahead = {&fast, 1, 0, 1};
     for (int k = 2 * width; k < NUMBERS; k++) {
         start[k] = draw(&seed);
         start[k] += draw(&seed) * I;
@@ -59,9 +60,9 @@ static void compare(const bw_kernel *kernel, bw_layout layout, bw_matrix_form fo
         else
             assert_int_equal(kernel->store_matrix(layout, &cell, BW_SHARED, matrices), form);
         kernel->store_matrix(layout, &cell, BW_PLAIN, matrix);
-        kernel->scatter(layout, (bw_kernel_work){BW_PLAIN, matrix, own, 1, 1}, plain);
+        kernel->scatter(layout, (bw_kernel_work){BW_PLAIN, matrix, own, 1, 1, &ahead}, plain);
     }
-    kernel->scatter(layout, (bw_kernel_work){form, matrices, records, 1, 1}, fast);
+    kernel->scatter(layout, (bw_kernel_work){form, matrices, records, 1, 1, &ahead}, fast);
     kernel->get(fast, 0, NUMBERS, found);
     kernel->get(plain, 0, NUMBERS, expected);
     double change = 0;
