@@ -53,10 +53,10 @@ static bw_status time_sweeps(const bw_model *model, const bench_machine *machine
     BW_TRY(bw_sweeper_plan(model, 1, &sweeper));
     BW_TRY(bw_find_taps(model, &sweeper.kinds, sweeper.schedule.place_of, 1, &taps));
     BW_TRY(bw_sweeper_allocate(&sweeper));
-    BW_TRY(bw_iteration_create(&sweeper, &taps, &iteration));
+    BW_TRY(bw_iteration_create(&sweeper, &taps, 1, &iteration));
     const bw_medium medium = bw_medium_at(&model->input->materials->material, model->input->motion,
                                           bw_laplace_variable(&band, band.count / 2));
-    const bw_tone tone = {.media = &medium};
+    const bw_tone tone = {.media = &medium, .tolerance = model->input->solver.tolerance};
     BW_TRY(bw_sweeper_tune(&sweeper, &medium));
     BW_TRY(bw_tune_taps(&taps, &tone));
     const double started = bw_seconds();

@@ -43,7 +43,7 @@ def test_layout_of_the_traces_and_the_record(solve):
     assert result.names == ['<"é\\>', "b"] and result.time == pytest.approx(np.arange(91) * 2e-7)
     record = result.record
     assert (record["format_version"], record["ranks"], record["cells"]) == (1, 2, 100)
-    assert all(f["sweeps"] > 0 and f["residual"] <= 1e-4 for f in record["frequencies"])
+    assert all(f["sweeps"] > 0 and f["residual"] <= f["tolerance"] for f in record["frequencies"])
     assert (
         0 < record["seconds"]["solve"] < record["seconds"]["total"] and record["peak_memory"] > 1e6
     )

@@ -10,6 +10,7 @@ typedef enum { BW_SINGLE, BW_DOUBLE } bw_precision;
 typedef enum { BW_ADER, BW_RK2, BW_RK4, BW_SCHEMES } bw_scheme;
 typedef enum { BW_NONCONFORMING, BW_SIPG, BW_IIPG, BW_NIPG } bw_element_kind;
 typedef enum { BW_RED_BLACK, BW_PETSC, BW_TRIDIAGONAL } bw_linear_solver;
+typedef enum { BW_EITHER_START, BW_PREDICTED, BW_FROM_ZERO } bw_start;
 typedef enum { BW_EITHER_METHOD, BW_MUMPS, BW_KRYLOV } bw_petsc_method;
 
 /* Zero stands for "auto" throughout. */
@@ -35,6 +36,8 @@ typedef struct {
     bw_linear_solver linear_solver;
     bool rank_subdomains, accelerated;
     double tolerance, relaxation;
+    bool weighted; /* the tolerance, by the sources' spectra */
+    bw_start start;
     bw_index max_sweeps;
     bw_petsc_method method;
     int option_count;

@@ -6,12 +6,15 @@
 
 static bool is_left_out(const char *path, const bw_node *now, const bw_node *earlier,
                         bool by_name) {
-    static const char *const free_to_change[] = {"checkpoint", "solver.threads", "solver.memory",
-                                                 "solver.groups", "solver.max_sweeps"};
+    static const char *const free_to_change[] = {"checkpoint",        "solver.threads",
+                                                 "solver.memory",     "solver.groups",
+                                                 "solver.max_sweeps", "solver.start"};
     for (int k = 0; k < BW_COUNT(free_to_change); k++)
         if (!strcmp(path, free_to_change[k]))
             return true;
     if (!by_name && (!strcmp(path, "record.formats") || !strcmp(path, "record.header_scale")))
+        return true;
+    if (!earlier && !strcmp(path, "solver.weighting")) /* which some releases lack */
         return true;
     if (by_name || !now || !earlier)
         return false;

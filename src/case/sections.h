@@ -24,7 +24,7 @@ void bw_suggest_solver(bw_context *context, const bw_mesh_summary *mesh, bw_pros
                        bw_case *input);
 
 /* The keys of `solver` that belong to one domain, or to the red-black iteration. */
-#define BW_ITERATION_KEYS "subdomain acceleration relaxation max_sweeps"
+#define BW_ITERATION_KEYS "subdomain acceleration relaxation max_sweeps start weighting"
 #define BW_FREQUENCY_KEYS                                                                          \
     "element penalty linear_solver method petsc_options groups tolerance "                         \
     "frequencies " BW_ITERATION_KEYS

@@ -57,6 +57,20 @@ static void read_iteration(bw_context *context, bw_node *node, bw_solver_choice 
     solver->max_sweeps = bw_as_count(context, unless_auto(context, node, "max_sweeps"));
 }
 
+/* Before the tolerance gets its default: one that is given holds at every frequency. */
+static void read_shortcuts(bw_context *context, bw_node *node, const char *obstacle,
+                           bw_solver_choice *solver) {
+    solver->start = BW_FROM_ZERO;
+    if (obstacle) {
+        bw_forbid(context, node, "start weighting", obstacle);
+        return;
+    }
+    solver->start = (bw_start)choose(context, node, "start", "auto", "auto predicted zero");
+    solver->weighted =
+        choose(context, node, "weighting", bw_optional(node, "tolerance") ? "none" : "spectrum",
+               "none spectrum");
+}
+
 /* PETSc's residual is that of a second-order equation, and leaves a larger error than a sweep's. */
 static void read_accuracy(bw_context *context, bw_node *node, bool sweeps_cells,
                           bw_solver_choice *solver) {
@@ -153,6 +167,12 @@ static bw_status read_frequency_solver(bw_context *context, bw_node *node, bw_ca
                   "unless linear_solver is petsc");
     if (solver->linear_solver == BW_TRIDIAGONAL && solver->threads > 1)
         bw_forbid(context, node, "threads", "on the tridiagonal LU");
+    read_shortcuts(context, node,
+                   !sweeps_cells || !solver->accelerated
+                       ? "unless red-black has subdomain: cell and acceleration: krylov"
+                   : input->record.node && !input->record.samples ? "without a record.duration"
+                                                                  : NULL,
+                   solver);
     read_accuracy(context, node, sweeps_cells, solver);
     solver->groups = bw_as_count(context, unless_auto(context, node, "groups"));
     if (input->record.node && !input->record.samples)

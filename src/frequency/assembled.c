@@ -208,7 +208,9 @@ static bw_status order_cells(bw_assembly *a) {
     return BW_OK;
 }
 
-static bw_status plan(const bw_model *model, bw_session *session, bw_plan *result) {
+static bw_status plan(const bw_model *model, bw_index series, bw_session *session,
+                      bw_plan *result) {
+    (void)series;
     const bw_case *input = model->input;
     const bool subdomains = input->solver.rank_subdomains;
     bw_assembly *a;

@@ -11,6 +11,7 @@
 #define DAMPING_TIMES_DURATION 3.87
 #define PULSE_PERIODS 1.5
 #define LASTING_PERIODS 2.5
+#define MOST_SLACK 100 /* in the tolerance of a weak frequency */
 #define MOST_SAMPLES 1e9
 #define MOST_FREQUENCIES 1e6
 
@@ -88,6 +89,30 @@ double bw_hertz(const bw_band *band, bw_index k) {
 
 double complex bw_laplace_variable(const bw_band *band, bw_index k) {
     return (k < band->count ? band->damping : 0) + 2 * M_PI * bw_hertz(band, k) * I;
+}
+
+static double amplitude(const bw_case *input, const bw_band *band, int source, int power,
+                        bw_index k) {
+    const double complex s = bw_laplace_variable(band, k);
+    return cabs(bw_source_spectrum(input, source, s)) * pow(cabs(s), power);
+}
+
+/* A recorded field has the wavelet's spectrum times a power of s. That is greatest for the velocity
+ * from a moment in 3D, and least for the displacement from a force. */
+void bw_weigh_tolerances(const bw_case *input, const bw_band *band, double *tolerances) {
+    const double least = input->solver.tolerance;
+    const int powers[] = {input->motion.dimension == 1 ? -1 : 0, 2};
+    const bw_index weighted = input->solver.weighted ? band->count : 0;
+    for (bw_index k = 0; k < bw_frequency_count(band); k++)
+        tolerances[k] = k < weighted ? fmax(least, fmin(MOST_SLACK * least, 1e-2)) : least;
+    for (int n = 0; n < 2 * input->source_count; n++) {
+        double peak = 0;
+        for (bw_index k = 0; k < weighted; k++)
+            peak = fmax(peak, amplitude(input, band, n / 2, powers[n % 2], k));
+        for (bw_index k = 0; k < weighted; k++)
+            tolerances[k] = fmin(tolerances[k],
+                                 least * (peak / amplitude(input, band, n / 2, powers[n % 2], k)));
+    }
 }
 
 double complex bw_synthesis_weight(const bw_band *band, bw_index k, double t) {

@@ -29,6 +29,10 @@ bw_status bw_choose_band(bw_context *context, const bw_case *input, bw_band *ban
 double complex bw_laplace_variable(const bw_band *band, bw_index k);
 double bw_hertz(const bw_band *band, bw_index k);
 
+/* The tolerance of each frequency. If the case weights it, it is greater where every source is
+ * weak, so that no frequency adds more error to the traces than the strongest. */
+void bw_weigh_tolerances(const bw_case *input, const bw_band *band, double *tolerances);
+
 /* The signal at time t is the sum over k of the real part of this times its spectrum. */
 double complex bw_synthesis_weight(const bw_band *band, bw_index k, double t);
 

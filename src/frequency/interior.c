@@ -182,7 +182,9 @@ static bw_status make_room(bw_interior *interior) {
     return BW_OK;
 }
 
-static bw_status plan(const bw_model *model, bw_session *session, bw_plan *result) {
+static bw_status plan(const bw_model *model, bw_index series, bw_session *session,
+                      bw_plan *result) {
+    (void)series;
     static const char *const names[] = {[BW_SIPG] = "SIPG", [BW_IIPG] = "IIPG", [BW_NIPG] = "NIPG"};
     const bw_solver_choice *choice = &model->input->solver;
     const int degree = choice->degree + bw_motions_of(model).pores;

@@ -16,8 +16,14 @@ static size_t sent_bytes(const bw_sweeper *sweeper) {
     return sweeper->model->input->solver.accelerated ? 0 : sides * schedule->options.record_size;
 }
 
-size_t bw_iteration_bytes(const bw_sweeper *sweeper, int shots) {
-    return BW_KRYLOV_VECTORS * (size_t)shots * bw_vector_bytes(sweeper) + sent_bytes(sweeper);
+static int count_histories(const bw_sweeper *sweeper, int shots, int depth) {
+    return depth > 1 ? sweeper->model->input->shot_count : shots;
+}
+
+size_t bw_iteration_bytes(const bw_sweeper *sweeper, int shots, int depth) {
+    const size_t solutions = (size_t)depth * (size_t)count_histories(sweeper, shots, depth);
+    return ((BW_KRYLOV_VECTORS - 1) * (size_t)shots + solutions) * bw_vector_bytes(sweeper) +
+           sent_bytes(sweeper);
 }
 
 /* A sweep carries news about two cells, and the slowest frequencies need some crossings of the
@@ -31,7 +37,8 @@ static bw_index sweep_limit(const bw_model *model, const bw_solver_choice *choic
     return (bw_index)fmin(1e9, (choice->accelerated ? 1 : 10) * (20000 + 100 * across));
 }
 
-bw_status bw_iteration_create(bw_sweeper *sweeper, bw_taps *taps, bw_iteration *iteration) {
+bw_status bw_iteration_create(bw_sweeper *sweeper, bw_taps *taps, int depth,
+                              bw_iteration *iteration) {
     const bw_solver_choice *choice = &sweeper->model->input->solver;
     bw_context *context = sweeper->model->team->context;
     *iteration = (bw_iteration){
@@ -42,11 +49,15 @@ bw_status bw_iteration_create(bw_sweeper *sweeper, bw_taps *taps, bw_iteration *
         iteration->max_sweeps = sweep_limit(sweeper->model, choice);
     for (int n = 0; n < sweeper->most_shots; n++) {
         bw_krylov *state = &iteration->trials[n].state;
-        void **vectors[BW_KRYLOV_VECTORS] = {&state->x, &state->r, &state->p, &state->v, &state->t};
-        for (int k = 0; k < BW_KRYLOV_VECTORS; k++)
+        void **vectors[] = {&state->r, &state->p, &state->v, &state->t};
+        for (int k = 0; k < BW_COUNT(vectors); k++)
             *vectors[k] = bw_allocate(context, bw_vector_bytes(sweeper), 1);
         state->shadow = bw_allocate(context, BW_SHADOW_SIZE, sweeper->kernel->number_size);
     }
+    const int histories = count_histories(sweeper, sweeper->most_shots, depth);
+    BW_NEW(context, iteration->histories, histories);
+    for (int n = 0; n < histories; n++)
+        BW_TRY(bw_history_create(sweeper, depth, &iteration->histories[n]));
     BW_NEW(context, iteration->partial_sums, sweeper->schedule.options.threads);
     iteration->sent = bw_allocate(context, sent_bytes(sweeper), 1);
     return context->status;
@@ -200,7 +211,7 @@ static void after_half_step(const bw_iteration *iteration, bw_trial *trial) {
     state->beta = next / trial->rho * (state->alpha / state->omega);
     trial->rho = next;
     trial->opening = BW_OPEN_DIRECTION;
-    if (progress->residual <= 0.9 * iteration->choice->tolerance || !is_usable(state->beta) ||
+    if (progress->residual <= 0.9 * iteration->taps->tone->tolerance || !is_usable(state->beta) ||
         next == 0 || !bw_may_continue(iteration, *progress) ||
         progress->iterations >= 2 * trial->halved.iterations + STALL)
         restart(iteration, trial);
@@ -210,7 +221,7 @@ static void after_half_step(const bw_iteration *iteration, bw_trial *trial) {
  * the sweeps that the rate so far predicts, since measuring the residual costs a pass. */
 static void relax(const bw_iteration *iteration, bw_trial *trial) {
     bw_convergence *progress = &trial->progress;
-    const double done = progress->iterations, goal = iteration->choice->tolerance;
+    const double done = progress->iterations, goal = iteration->taps->tone->tolerance;
     const double predicted = done * log(goal / progress->residual) / log(progress->residual);
     const double room = iteration->max_sweeps - done - iteration->sweeps_per_pass;
     const double wanted = predicted > 0 ? fmin(predicted / 2 + 4, done + 20) : done + 20;
@@ -218,6 +229,26 @@ static void relax(const bw_iteration *iteration, bw_trial *trial) {
     for (int left = (int)fmin(wanted, room); left > 0; left--, progress->iterations++)
         bw_sweep(iteration->sweeper, 1, p.values,
                  &(bw_sweep_hooks){.user = &p, .after = inject_and_relax});
+}
+
+/* The first pass is from zero, to give the residual its scale. A prediction that proves worse than
+ * zero is dropped. */
+static bool change_start(const bw_iteration *iteration, bw_trial *trial) {
+    if (!trial->start)
+        return false;
+    if (trial->state.x != trial->start && trial->first > 0) {
+        trial->state.x = trial->start;
+    } else {
+        const bool good = trial->first > 0 && trial->progress.residual < 1;
+        trial->state.x = trial->start;
+        trial->start = NULL;
+        if (good)
+            return false;
+        memset(trial->state.x, 0, bw_vector_bytes(iteration->sweeper));
+        memset(trial->state.r, 0, bw_vector_bytes(iteration->sweeper));
+    }
+    restart(iteration, trial);
+    return true;
 }
 
 static void after_residual(const bw_iteration *iteration, bw_trial *trial) {
@@ -229,11 +260,14 @@ static void after_residual(const bw_iteration *iteration, bw_trial *trial) {
     state->alpha = state->beta = state->omega = 0;
     trial->first = at_start ? change : trial->first;
     progress->residual = change == 0 ? 0 : change / trial->first;
+    if (change_start(iteration, trial))
+        return;
     trial->fruitless =
         choice->accelerated && progress->residual > 0.9 * trial->least ? trial->fruitless + 1 : 0;
     trial->least = fmin(trial->least, progress->residual);
-    trial->done = !(progress->residual > choice->tolerance && progress->residual < 1e10 &&
-                    bw_may_continue(iteration, *progress) && trial->fruitless < 8);
+    trial->done =
+        !(progress->residual > iteration->taps->tone->tolerance && progress->residual < 1e10 &&
+          bw_may_continue(iteration, *progress) && trial->fruitless < 8);
     trial->rho = trial->sums[0];
     trial->halved = *progress;
     if (!trial->done && choice->accelerated)
@@ -242,16 +276,26 @@ static void after_residual(const bw_iteration *iteration, bw_trial *trial) {
         relax(iteration, trial);
 }
 
+static void start_trial(bw_iteration *iteration, int k, int shot) {
+    bw_trial *trial = &iteration->trials[k];
+    const bw_tone *tone = iteration->taps->tone;
+    const bool remembers = iteration->histories->depth > 1;
+    bw_history *history = &iteration->histories[remembers ? shot : k];
+    *trial = (bw_trial){.shot = shot, .state = trial->state, .progress = {0, 1}, .least = INFINITY};
+    if (!remembers || !tone->in_series)
+        history->known = 0;
+    if (bw_forecast(iteration->sweeper, history, bw_first_strength(iteration->taps, shot)))
+        trial->start = history->solution[0];
+    trial->state.x = trial->start ? trial->state.t : history->solution[0];
+    memset(trial->state.x, 0, bw_vector_bytes(iteration->sweeper));
+    restart(iteration, trial);
+}
+
 void bw_iterate(bw_iteration *iteration, int first_shot, int count) {
     const uint64_t mode = bw_flush_subnormals();
     memset(iteration->sent, 0, sent_bytes(iteration->sweeper));
-    for (int k = 0; k < count; k++) {
-        bw_trial *trial = &iteration->trials[k];
-        *trial = (bw_trial){
-            .shot = first_shot + k, .state = trial->state, .progress = {0, 1}, .least = INFINITY};
-        memset(trial->state.x, 0, bw_vector_bytes(iteration->sweeper));
-        restart(iteration, trial);
-    }
+    for (int k = 0; k < count; k++)
+        start_trial(iteration, k, first_shot + k);
     for (;;) {
         pass p = {.iteration = iteration};
         for (int k = 0; k < count; k++)

@@ -33,7 +33,7 @@ typedef struct {
     bw_lookahead *ahead;
 } bw_kernel_work;
 
-enum { BW_SHADOW_SIZE = 2048, BW_MOST_SUMS = 5 };
+enum { BW_SHADOW_SIZE = 2048, BW_MOST_SUMS = 5, BW_MOST_SOLUTIONS = 5 };
 
 /* The state of BiCGStab for (I - pass) x = b. `r` also holds its half step s. */
 typedef struct {
@@ -74,6 +74,13 @@ typedef struct {
     /* On the numbers from `first` to `end`, both multiples of `lanes`. Adds to the sums. */
     void (*step)(const bw_krylov *state, bw_krylov_step step, size_t first, size_t end,
                  double complex sums[BW_MOST_SUMS]);
+
+    /* On such numbers too: <i, j> of all pairs of vectors; and their sum with those shares, which
+     * may replace one of them. */
+    void (*products)(void *const *vectors, int count, size_t first, size_t end,
+                     double complex products[][BW_MOST_SOLUTIONS]);
+    void (*combine)(void *const *vectors, int count, const double complex *shares, size_t first,
+                    size_t end, void *sum);
 } bw_kernel;
 
 extern const bw_kernel bw_kernel_single, bw_kernel_double;

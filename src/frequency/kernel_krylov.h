@@ -1,5 +1,5 @@
-/* The vector updates of BiCGStab; see kernel.h. A span is at most a stage long, so sums are taken
- * in the working precision within it and in double across spans. */
+/* The vector updates of BiCGStab and of its start; see kernel.h. A span is at most a stage long, so
+ * sums are taken in the working precision within it and in double across spans. */
 #ifndef BW_FREQUENCY_KERNEL_KRYLOV_H
 #define BW_FREQUENCY_KERNEL_KRYLOV_H
 
@@ -70,6 +70,31 @@ static void krylov_step(const bw_krylov *state, bw_krylov_step step, size_t firs
     for (int known = BW_OPEN_DIRECTION; known <= BW_CLOSE_RESIDUAL; known++)
         if (known == (int)step)
             run_step(state, (bw_krylov_step)known, first, end, sums);
+}
+
+static void inner_products(void *const *vectors, int count, size_t first, size_t end,
+                           double complex products[][BW_MOST_SOLUTIONS]) {
+    for (int i = 0; i < count; i++)
+        for (int j = i; j < count; j++) {
+            const bw_vector *a = vectors[i], *b = vectors[j];
+            bw_vector real = {0}, imaginary = {0};
+            for (size_t k = first / BW_PAIRS; k < end / BW_PAIRS; k++) {
+                real += a[k] * b[k];
+                imaginary += bw_times_i(a[k]) * b[k];
+            }
+            products[i][j] = sum_of_lanes(real) + sum_of_lanes(imaginary) * I;
+            products[j][i] = conj(products[i][j]);
+        }
+}
+
+static void combine(void *const *vectors, int count, const double complex *shares, size_t first,
+                    size_t end, void *sum) {
+    for (size_t k = first / BW_PAIRS; k < end / BW_PAIRS; k++) {
+        bw_vector total = {0};
+        for (int i = 0; i < count; i++)
+            total = bw_plus_times(total, shares[i], ((const bw_vector *)vectors[i])[k]);
+        ((bw_vector *)sum)[k] = total;
+    }
 }
 
 #endif

@@ -18,6 +18,8 @@ typedef struct {
     const bw_medium *media; /* of each material; any has the Laplace variable */
     bw_sample *receivers;   /* [shot][receiver], from zero; each rank adds its share */
     bw_pictures *pictures;  /* NULL if none needs this frequency */
+    double tolerance;       /* the case's, or more where it is weighted */
+    bool in_series;         /* it is one of the evenly spaced ones, which come in order */
     bw_listener listener;
     bw_outcome outcome;
 } bw_tone;
@@ -53,8 +55,8 @@ typedef struct {
     bw_phrase (*objection)(const bw_model *model);
     bw_sketch (*sketch)(const bw_model *model);
     /* Sets the plan's state before anything can fail, and adds to its bytes. The session has been
-     * started if the case uses PETSc. */
-    bw_status (*plan)(const bw_model *model, bw_session *session, bw_plan *plan);
+     * started if the case uses PETSc. `series` counts the evenly spaced frequencies. */
+    bw_status (*plan)(const bw_model *model, bw_index series, bw_session *session, bw_plan *plan);
     bw_status (*prepare)(void *state);
     bw_status (*solve)(void *state, bw_tone *tone);
     void (*report)(const void *state, bw_json *json);

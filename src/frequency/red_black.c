@@ -18,6 +18,7 @@ typedef struct {
     bw_sweeper sweeper;
     bw_taps taps;
     bw_iteration iteration;
+    int depth;    /* of the histories */
     double kinds; /* summed over the ranks */
 } method;
 
@@ -49,12 +50,28 @@ static int shots_per_sweep(const method *m, double other_bytes) {
     int shots = model->input->shot_count < BW_MOST_SHOTS ? model->input->shot_count : BW_MOST_SHOTS;
     while (shots > 1 &&
            !bw_fits(model, bw_memory_need(model, other_bytes + 1.2 * (double)bw_iteration_bytes(
-                                                                         &m->sweeper, shots))))
+                                                                         &m->sweeper, shots, 1))))
         shots--;
     return shots;
 }
 
-static bw_status plan(const bw_model *model, bw_session *session, bw_plan *result) {
+/* Each shot keeps solutions of its own, so with many shots that must be asked for. */
+static int depth_of_history(const method *m, double other_bytes, bw_index frequencies) {
+    const bw_model *model = m->model;
+    const bw_start start = model->input->solver.start;
+    const int groups = model->division->peers.size;
+    const int depth = (int)fmax(1, fmin(BW_MOST_SOLUTIONS, (frequencies + groups - 1) / groups));
+    if (start != BW_EITHER_START)
+        return start == BW_PREDICTED ? depth : 1;
+    const double bytes = (double)bw_iteration_bytes(&m->sweeper, m->sweeper.most_shots, depth);
+    return model->input->shot_count <= BW_MOST_SHOTS &&
+                   bw_fits(model, bw_memory_need(model, other_bytes + 1.2 * bytes))
+               ? depth
+               : 1;
+}
+
+static bw_status plan(const bw_model *model, bw_index series, bw_session *session,
+                      bw_plan *result) {
     const bw_solver_choice *choice = &model->input->solver;
     method *m;
     (void)session;
@@ -68,13 +85,16 @@ static bw_status plan(const bw_model *model, bw_session *session, bw_plan *resul
     m->kinds = bw_sum_of(model->team, m->sweeper.kinds.catalogue.count);
     result->bytes += (double)bw_matrix_bytes(&m->sweeper);
     m->sweeper.most_shots = shots_per_sweep(m, result->bytes);
-    result->bytes += (double)bw_iteration_bytes(&m->sweeper, m->sweeper.most_shots);
+    m->depth = depth_of_history(m, result->bytes, series);
+    result->bytes += (double)bw_iteration_bytes(&m->sweeper, m->sweeper.most_shots, m->depth);
     bw_describe_element(result);
     bw_append(&result->description, "%s red-black iteration in %d colours and %s precision",
               choice->accelerated ? "accelerated" : "relaxed", model->mesh.whole.colours,
               choice->precision == BW_SINGLE ? "single" : "double");
     if (m->sweeper.most_shots > 1)
         bw_append(&result->description, ", %d shots to a sweep", m->sweeper.most_shots);
+    if (choice->start == BW_PREDICTED)
+        bw_append(&result->leaner, "start: zero, or ");
     if (choice->precision == BW_DOUBLE)
         bw_append(&result->leaner, "precision: single, or ");
     return BW_OK;
@@ -83,7 +103,7 @@ static bw_status plan(const bw_model *model, bw_session *session, bw_plan *resul
 static bw_status prepare(void *state) {
     method *m = state;
     BW_TRY(bw_sweeper_allocate(&m->sweeper));
-    return bw_iteration_create(&m->sweeper, &m->taps, &m->iteration);
+    return bw_iteration_create(&m->sweeper, &m->taps, m->depth, &m->iteration);
 }
 
 static bw_status refuse_unconverged(const method *m, bw_convergence reached) {
@@ -98,7 +118,7 @@ static bw_status refuse_unconverged(const method *m, bw_convergence reached) {
     return BW_FAIL(m->model->team->context, BW_SOLVER_FAILED,
                    "the iteration did not converge: the residual is %.2g after %d sweeps, and the "
                    "tolerance %g; %s%s",
-                   reached.residual, reached.iterations, choice->tolerance, remedy,
+                   reached.residual, reached.iterations, m->taps.tone->tolerance, remedy,
                    bw_has_layers(m->model) ? "; or raise the PML's 'reflection' tenfold" : "");
 }
 
@@ -117,7 +137,7 @@ static bw_status solve(void *state, bw_tone *tone) {
         outcome->iteration_seconds += bw_seconds() - begun;
         for (int k = 0; k < count; k++) {
             const bw_convergence reached = m->iteration.trials[k].progress;
-            if (!(reached.residual <= input->solver.tolerance))
+            if (!(reached.residual <= tone->tolerance))
                 return refuse_unconverged(m, reached);
             bw_add_convergence(&outcome->convergence, reached);
         }
@@ -133,6 +153,7 @@ static void report(const void *state, bw_json *json) {
     bw_json_number(json, "unknowns_per_cell", bw_cell_width(m->sweeper.kinds.layout));
     bw_json_number(json, "scattering_matrices", m->kinds);
     bw_json_number(json, "patch_defect", m->sweeper.kinds.patch_defect);
+    bw_json_number(json, "solutions_kept", m->depth);
     bw_json_number(json, "shots_per_sweep", m->sweeper.most_shots);
 }
 

@@ -21,6 +21,7 @@ typedef struct {
     bw_session session;
     bw_harvest harvest;
     bw_medium *media;
+    double *tolerances;       /* by frequency */
     bw_index solved, present; /* frequencies by all groups, and the one that this group is at */
     bw_progress progress;
     bw_results *results;
@@ -118,7 +119,8 @@ static bw_status plan(const bw_model *model, bw_plan *result) {
     s->plan.bytes = bw_harvest_bytes(&s->harvest);
     if (division->peers.size > 1 && choice->groups)
         bw_append(&s->plan.leaner, "fewer solver.groups, or ");
-    BW_TRY(bw_agree_among_groups(division, s->method->plan(model, &s->session, &s->plan)));
+    BW_TRY(bw_agree_among_groups(
+        division, s->method->plan(model, s->harvest.band.count, &s->session, &s->plan)));
     *result = s->plan;
     result->state = s;
     describe_frequencies(s, &result->description);
@@ -167,7 +169,10 @@ static bw_status solve_frequency(solver *s, bw_index k) {
     for (int m = 0; m < input->material_count; m++)
         s->media[m] = bw_medium_at(&input->materials[m].material, input->motion,
                                    bw_laplace_variable(&s->harvest.band, k));
-    bw_tone tone = {.media = s->media, .listener = {heartbeat, s}};
+    bw_tone tone = {.media = s->media,
+                    .tolerance = s->tolerances[k],
+                    .in_series = k < s->harvest.band.count,
+                    .listener = {heartbeat, s}};
     bw_harvest_open(&s->harvest, k, &tone);
     const bw_status status = s->method->solve(s->plan.state, &tone);
     if (status != BW_OK)
@@ -180,6 +185,8 @@ static bw_status solve_frequency(solver *s, bw_index k) {
 
 static bw_status prepare(solver *s) {
     BW_NEW(s->model->team->context, s->media, s->model->input->material_count);
+    BW_NEW(s->model->team->context, s->tolerances, bw_frequency_count(&s->harvest.band));
+    bw_weigh_tolerances(s->model->input, &s->harvest.band, s->tolerances);
     BW_TRY(bw_harvest_create(&s->harvest));
     return s->method->prepare(s->plan.state);
 }
@@ -250,6 +257,7 @@ static void report_frequencies(const solver *s, bw_json *json) {
             const bw_outcome *outcome = &s->harvest.tallies[k].outcome;
             bw_json_number(json, steps, outcome->convergence.iterations);
             bw_json_number(json, "residual", outcome->convergence.residual);
+            bw_json_number(json, "tolerance", s->tolerances[k]);
             bw_json_number(json, "seconds", s->harvest.tallies[k].seconds);
             iterations += outcome->convergence.iterations;
             total.matrix_seconds += outcome->matrix_seconds;

@@ -122,6 +122,14 @@ bw_status bw_tune_taps(bw_taps *taps, const bw_tone *tone) {
     return BW_OK;
 }
 
+double complex bw_first_strength(const bw_taps *taps, int shot) {
+    const bw_case *input = taps->model->input;
+    for (int k = 0; k < input->source_count; k++)
+        if (input->sources[k].shot == shot)
+            return taps->strength[k];
+    return 0;
+}
+
 const bw_tap *bw_tap_from(const bw_taps *taps, bw_index place) {
     bw_index low = 0, high = taps->count;
     while (low < high) {

@@ -40,6 +40,9 @@ bw_status bw_find_taps(const bw_model *model, const bw_kinds *kinds, const bw_in
                        int threads, bw_taps *taps);
 bw_status bw_tune_taps(bw_taps *taps, const bw_tone *tone);
 
+/* That of the shot's first source. */
+double complex bw_first_strength(const bw_taps *taps, int shot);
+
 /* The first tap at or after a place, or the end of them. */
 const bw_tap *bw_tap_from(const bw_taps *taps, bw_index place);
 
