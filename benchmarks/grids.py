@@ -5,29 +5,26 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 CORNERS = {1: [0, 1], 2: [0, 1, 3, 2], 3: [0, 1, 3, 2, 4, 5, 7, 6]}
 TYPES = {(1, 2): 1, (2, 3): 2, (2, 4): 3, (3, 4): 4, (3, 8): 5, (3, 6): 6, (3, 5): 7}
 
 
 def grid(
-    dimension: int, count: int, half_width: float, jitter: float = 0.0
+    dimension: int, count: ArrayLike, half_width: ArrayLike, jitter: float = 0.0
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The points and cells of a cube, with points moved at random by up to `jitter` cells.
-    Its sides stay flat, and opposite ones alike."""
-    steps = np.array(list(itertools.product(range(count + 1), repeat=dimension)))[:, ::-1]
-    strides = (count + 1) ** np.arange(dimension)
-    inner = (steps > 0) & (steps < count)
-    moved = (
-        steps
-        + jitter
-        * inner
-        * np.random.default_rng(1).uniform(-1, 1, steps.shape)[steps % count @ strides]
-    )
+    """The points and cells of a cube, or of a box if the axes have counts and widths of their own.
+    Points are moved at random by up to `jitter` cells. The sides stay flat, and opposite ones alike.
+    """
+    counts = np.broadcast_to(count, dimension)
+    steps = np.array(list(itertools.product(*(range(n + 1) for n in counts[::-1]))))[:, ::-1]
+    strides = np.cumprod([1, *(counts[:-1] + 1)])
+    inner = (steps > 0) & (steps < counts)
+    shifts = np.random.default_rng(1).uniform(-1, 1, steps.shape)[steps % counts @ strides]
     offsets = [sum(strides[i] * (k >> i & 1) for i in range(dimension)) for k in CORNERS[dimension]]
-    return (2 * moved / count - 1) * half_width, np.flatnonzero((steps < count).all(axis=1))[
-        :, None
-    ] + offsets
+    cells = np.flatnonzero((steps < counts).all(axis=1))[:, None] + offsets
+    return (2 * (steps + jitter * inner * shifts) / counts - 1) * np.asarray(half_width), cells
 
 
 def write_msh(path: Path, points: Any, cells: Any, dimension: int = 0) -> dict[str, str]:

@@ -50,7 +50,7 @@ void bw_mix_arrays(bw_builder *builder, int ins, const int *in, int outs, const 
         bw_allocate(builder->context, (size_t)outs * (size_t)step.ins, builder->kernel->real_size);
     for (int o = 0; o < outs && stored; o++) {
         for (int i = 0; i < step.ins; i++)
-            bw_set_real(builder->kernel, stored, (size_t)o * (size_t)step.ins + (size_t)i,
+            bw_set_real(builder->kernel, stored, (size_t)i * (size_t)outs + (size_t)o,
                         coefficients[o][kept[i]]);
         builder->written[step.out[o] = out[o]] = WHOLE;
     }
@@ -160,6 +160,15 @@ static void apply_first_group(bw_builder *builder, bw_operator_kind kind, int di
     append(builder, &step);
 }
 
+/* On a simplex the signed operators equal the others. */
+static void pair_with_next_group(bw_builder *builder, bw_operator_kind kind, int direction,
+                                 routes *left) {
+    bw_program *program = builder->program;
+    apply_first_group(builder, kind, direction, left);
+    if (builder->context->status == BW_OK)
+        program->instructions[program->count - 2].paired = true;
+}
+
 /* `kind` is an unsigned one. */
 static void apply_routes(bw_builder *builder, bw_operator_kind kind, const routes *all) {
     const bw_family *family = builder->family;
@@ -172,9 +181,13 @@ static void apply_routes(bw_builder *builder, bw_operator_kind kind, const route
                 left[d].route[left[d].count++] = all->route[k];
     /* Taking the directions in turn reuses each array while it is in the first cache. */
     for (int round = 0; round < all->count; round++)
-        for (int d = 0; d < directions; d++)
-            if (left[d].count)
-                apply_first_group(builder, kind, d, &left[d]);
+        for (int d = 0; d < directions; d++) {
+            if (!left[d].count)
+                continue;
+            apply_first_group(builder, kind, d, &left[d]);
+            if (left[d].count && family->operators->operators[kind][d].blocks)
+                pair_with_next_group(builder, kind, d, &left[d]);
+        }
 }
 
 void bw_add_derivatives(bw_builder *builder, const int *from, const int *to) {

@@ -13,7 +13,9 @@ enum {
     BW_NONE = -1,
     BW_MAX_OPERANDS = 16,
     BW_MAX_TIME_TERMS = BW_MAX_DEGREE + 2,
-    BW_BLOCK_ROWS = 6,
+    BW_LEAST_BLOCK_ROWS = 4,
+    BW_MOST_BLOCK_ROWS = 6,
+    BW_LARGEST_SIMPLEX = 120,
     BW_MAX_LANES = 16,
     BW_MAX_RECORD = 8,
     BW_EXTENTS_AHEAD = 4,
@@ -31,10 +33,12 @@ typedef struct {
     bool by_lines;
     int inner_lines, outer_lines;
     bw_line_layout in, out;
-    /* By rows; or, where `block_start` is set, the columns that are not zero in each block of
-     * BW_BLOCK_ROWS rows, listed in `column` from that block's start. */
+    /* By rows, unless there are `blocks`. Those have `block_rows` rows each, listed in `row` and
+     * padded with BW_NONE; and the columns in which any is not zero, listed in `column` from the
+     * block's start. Rows of zeros are in none, and follow in `row`. */
     const void *matrix;
-    const int *block_start, *column;
+    int blocks, block_rows, zero_rows;
+    const int *block_start, *row, *column;
 } bw_operator;
 
 typedef enum {
@@ -65,10 +69,12 @@ typedef struct {
         struct {
             const bw_operator *op;
             bool weights_inputs, varying, adds[3];
+            bool
+                paired; /* with the next, which has the same blocks and reads none of its outputs */
             int geometry[3];
             double factor[3];
         };
-        /* BW_MIX: [outs][ins], in the kernel's precision, unless the batch has its own. */
+        /* BW_MIX: [ins][outs], in the kernel's precision, unless the batch has its own. */
         struct {
             const void *coefficients;
             int number; /* among the family's */

@@ -4,33 +4,7 @@
 #define BW_TIME_KERNEL_FACES_H
 
 #include "time/kernel_arrays.h"
-
-#include <string.h>
-
-#define BW_EVEN_LANE(l) (2 * (l))
-#define BW_ODD_LANE(l) (2 * (l) + 1)
-#define BW_LOW_LANES(l) ((l) / 2 + (l) % 2 * BW_LANES)
-#define BW_HIGH_LANES(l) (BW_LOW_LANES(l) + BW_LANES / 2)
-
-/* Each round moves one bit of a number's place in its record up into its vector's place. */
-BW_INLINE void transpose(int width, bool to_records, bw_vector *v) {
-    BW_UNROLLED
-    for (int round = 0; round < __builtin_ctz((unsigned)width); round++) {
-        bw_vector next[BW_MAX_RECORD];
-        BW_UNROLLED
-        for (int i = 0, j = width / 2; j < width; i++, j++)
-            if (to_records) {
-                next[2 * i] = BW_SHUFFLE(v[i], v[j], BW_LOW_LANES);
-                next[2 * i + 1] = BW_SHUFFLE(v[i], v[j], BW_HIGH_LANES);
-            } else {
-                next[i] = BW_SHUFFLE(v[2 * i], v[2 * i + 1], BW_EVEN_LANE);
-                next[j] = BW_SHUFFLE(v[2 * i], v[2 * i + 1], BW_ODD_LANE);
-            }
-        BW_UNROLLED
-        for (int i = 0; i < width; i++)
-            v[i] = next[i];
-    }
-}
+#include "time/kernel_records.h"
 
 BW_INLINE void send_records(int width, const bw_frame *frame, const bw_instruction *step,
                             const bw_batch_work *work) {
@@ -43,10 +17,7 @@ BW_INLINE void send_records(int width, const bw_frame *frame, const bw_instructi
         BW_UNROLLED
         for (int i = 0; i < width; i++)
             v[i] = in[i] ? in[i][p] : (bw_vector){0};
-        transpose(width, true, v);
-        BW_UNROLLED
-        for (int i = 0; i < width; i++)
-            record[i] = v[i];
+        store_records(width, v, record);
     }
 }
 
@@ -141,13 +112,8 @@ BW_INLINE bw_vector full_flux(int used, int face, const bw_frame *frame, const b
     for (int p = 0, at = face * frame->face_size; p < frame->face_size; p++, at++) {
         const bw_vector *row = work->full_flux[face];
         bw_vector x[2 * BW_MAX_RECORD], held[BW_MAX_FACE_MEMORY];
-        BW_UNROLLED
-        for (int i = 0; i < width; i++) {
-            x[i] = ((const bw_vector *)work->own_records)[at * width + i];
-            x[width + i] = tray[p * width + i];
-        }
-        transpose(width, false, x);
-        transpose(width, false, x + width);
+        load_records(width, (const bw_vector *)work->own_records + at * width, x);
+        load_records(width, tray + p * width, x + width);
         for (int m = 0; m < memories; m++)
             held[m] = memory[m * frame->stride + at];
         for (int r = 0; r < 2 * used + memories; r++, row += 4 * used + memories) {
@@ -207,13 +173,8 @@ BW_INLINE int flux_of_layout(int components, bool pores, const bw_frame *frame,
                                        (size_t)(next[lane].first + p * BW_LANES) * width,
                                    0, 2);
             bw_vector x[2 * BW_MAX_RECORD], normal[3], change[BW_MAX_RECORD], size = {0};
-            BW_UNROLLED
-            for (int i = 0; i < width; i++) {
-                x[i] = own[p * width + i];
-                x[width + i] = tray[p * width + i];
-            }
-            transpose(width, false, x);
-            transpose(width, false, x + width);
+            load_records(width, own + p * width, x);
+            load_records(width, tray + p * width, x + width);
             BW_UNROLLED
             for (int c = 0; c < components; c++)
                 normal[c] = sign * geometry[(c + 1) * normals.component_step];

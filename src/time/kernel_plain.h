@@ -43,7 +43,7 @@ static void plain_mix(const bw_frame *frame, const bw_instruction *step, const b
         bw_real y[BW_MAX_OPERANDS] = {0};
         for (int o = 0; o < step->outs; o++)
             for (int i = 0; i < step->ins; i++)
-                y[o] += coefficients[(o * step->ins + i) * spacing] *
+                y[o] += coefficients[(i * step->outs + o) * spacing] *
                         array_at(frame, work, step->in[i])[k][lane];
         for (int o = 0; o < step->outs; o++)
             array_at(frame, work, step->out[o])[k][lane] = y[o];

@@ -14,8 +14,8 @@ static double operations_in(const bw_grid *grid, const bw_frame *frame, const bw
             const bw_operator *op = step->op;
             const int lines = op->by_lines ? op->inner_lines * op->outer_lines : 1,
                       pairs = op->rows / 2;
-            const int weighted =
-                step->weights_inputs ? step->ins * op->columns : step->outs * op->rows;
+            const int weighted = step->weights_inputs ? step->ins * op->columns
+                                                      : step->outs * (op->rows - op->zero_rows);
             if (op->by_lines && op->rows == op->columns && op->rows > 2 &&
                 step->ins + step->outs == 2 && !step->varying)
                 products += lines * (2 * pairs * (op->rows - pairs + 1) +

@@ -1,6 +1,7 @@
 #include "time/operators.h"
 
 #include "base/memory.h"
+#include "time/blocks.h"
 
 #include <math.h>
 
@@ -47,32 +48,6 @@ static bw_status store_rows(bw_context *context, const bw_time_kernel *kernel, c
     return BW_OK;
 }
 
-static bw_status store_blocks(bw_context *context, const bw_time_kernel *kernel,
-                              const double *matrix, bw_operator *op) {
-    const int blocks = (op->rows + BW_BLOCK_ROWS - 1) / BW_BLOCK_ROWS;
-    int *start, *column, count = 0;
-    char *stored;
-    BW_NEW(context, start, blocks + 1);
-    BW_NEW(context, column, blocks * op->columns);
-    BW_NEW(context, stored, (size_t)(blocks * op->columns * BW_BLOCK_ROWS) * kernel->real_size);
-    for (int block = 0; block < blocks; start[++block] = count)
-        for (int k = 0; k < op->columns; k++) {
-            bool used = false;
-            for (int r = 0, row = block * BW_BLOCK_ROWS; r < BW_BLOCK_ROWS; r++, row++) {
-                const bool entry = row < op->rows && fabs(matrix[row * op->columns + k]) > 1e-10;
-                bw_set_real(kernel, stored, (size_t)count * BW_BLOCK_ROWS + (size_t)r,
-                            entry ? matrix[row * op->columns + k] : 0);
-                used |= entry;
-            }
-            column[count] = k;
-            count += used;
-        }
-    op->matrix = stored;
-    op->block_start = start;
-    op->column = column;
-    return BW_OK;
-}
-
 /* Sets a segment's operator to work along one axis of a tensor cell. */
 static void lay_along(const bw_reference *r, bw_operator_kind kind, int axis, bw_operator *op) {
     const int n = r->basis.degree + 1, inner = (int)lround(pow(n, axis));
@@ -100,7 +75,8 @@ bw_status bw_operators_create(bw_context *context, const bw_time_kernel *kernel,
             double *matrix;
             BW_TRY(whole_matrix(context, by_lines ? &segment : r, kind, by_lines ? 0 : d, op,
                                 &matrix));
-            BW_TRY((r->tensor || plain ? store_rows : store_blocks)(context, kernel, matrix, op));
+            BW_TRY(
+                (r->tensor || plain ? store_rows : bw_store_blocks)(context, kernel, matrix, op));
             if (by_lines)
                 lay_along(r, kind, d, op);
             bw_free(context, matrix);
@@ -111,9 +87,8 @@ bw_status bw_operators_create(bw_context *context, const bw_time_kernel *kernel,
 double bw_operator_work(const bw_time_kernel *kernel, const bw_operator *op) {
     if (op->by_lines)
         return op->rows * op->columns * op->inner_lines * op->outer_lines;
-    const int blocks = (op->rows + BW_BLOCK_ROWS - 1) / BW_BLOCK_ROWS;
     const int stored =
-        op->block_start ? op->block_start[blocks] * BW_BLOCK_ROWS : op->rows * op->columns;
+        op->block_start ? op->block_start[op->blocks] * op->block_rows : op->rows * op->columns;
     double count = 0;
     for (int k = 0; k < stored; k++)
         count += bw_get_real(kernel, op->matrix, (size_t)k) != 0;

@@ -1,27 +1,8 @@
-/* BW_APPLY: by sum factorisation on tensor cells, and by sparse blocks on simplices. */
-#ifndef BW_TIME_KERNEL_APPLY_H
-#define BW_TIME_KERNEL_APPLY_H
+/* BW_APPLY on tensor cells, by sum factorisation. */
+#ifndef BW_TIME_KERNEL_LINES_H
+#define BW_TIME_KERNEL_LINES_H
 
-#include "time/kernel_arrays.h"
-
-/* An instruction with its arrays found. */
-typedef struct {
-    bw_vector constant[3];
-    const bw_operator *op;
-    const bw_vector *in[3], *weight[3];
-    bw_vector *out[3];
-    const char *ahead; /* a cache line from here on is asked for with each line or block of rows */
-    bw_real factor[3];
-    int ins, outs;
-    bool weights_inputs, varying, adds[3];
-} application;
-
-enum { CACHE_LINE = 64 };
-
-BW_INLINE void fetch_ahead(const char **ahead) {
-    __builtin_prefetch(*ahead, 0, 2);
-    *ahead += CACHE_LINE;
-}
+#include "time/kernel_application.h"
 
 BW_INLINE bw_vector weight_at(const application *a, int t, int k) {
     return a->varying ? a->factor[t] * a->weight[t][k] : a->constant[t];
@@ -167,7 +148,11 @@ BW_INLINE void lines_of_length(int n, const application *a) {
         lines_of_shape(n, 2, a);
 }
 
-static void apply_by_lines(const application *a) {
+/* Returns how many bytes it has asked for, from `ahead` on. */
+static int apply_by_lines(const bw_frame *frame, const bw_instruction *step,
+                          const bw_batch_work *work, const char *ahead) {
+    application whole, *const a = &whole;
+    prepare_application(frame, step, work, ahead, a);
 #define LINES(n) lines_of_length(n, a)
     switch (a->op->rows > a->op->columns ? a->op->rows : a->op->columns) {
         BW_CASE(2, LINES)
@@ -175,68 +160,7 @@ static void apply_by_lines(const application *a) {
         BW_CASE(4, LINES)
         BW_CASES_4(5, LINES)
     }
-}
-
-static void apply_by_blocks(const application *a) {
-    enum { LARGEST_SIMPLEX = 120 };
-    const bw_operator *op = a->op;
-    const bw_vector *x = a->in[0] + op->in.offset;
-    const char *ahead = a->ahead;
-    bw_vector combined[LARGEST_SIMPLEX];
-    if (a->weights_inputs) {
-        for (int k = 0; k < op->columns; k++) {
-            combined[k] = a->constant[0] * x[k];
-            for (int t = 1; t < a->ins; t++)
-                combined[k] += a->constant[t] * a->in[t][op->in.offset + k];
-        }
-        x = combined;
-    }
-    for (int first = 0, block = 0; first < op->rows; first += BW_BLOCK_ROWS, block++) {
-        bw_vector y[BW_BLOCK_ROWS] = {{0}};
-        fetch_ahead(&ahead);
-        for (int e = op->block_start[block]; e < op->block_start[block + 1]; e++) {
-            BW_UNROLLED
-            for (int r = 0; r < BW_BLOCK_ROWS; r++)
-                y[r] += ((const bw_real *)op->matrix)[e * BW_BLOCK_ROWS + r] * x[op->column[e]];
-        }
-        for (int t = 0; t < a->outs; t++) {
-            bw_vector *out = a->out[t] + op->out.offset + first;
-            const bw_vector weight = a->weights_inputs ? (bw_vector){0} + 1 : a->constant[t];
-            const bool adds = a->adds[t];
-            BW_UNROLLED
-            for (int r = 0; r < BW_BLOCK_ROWS; r++)
-                if (first + r < op->rows)
-                    out[r] = adds ? out[r] + weight * y[r] : weight * y[r];
-        }
-    }
-}
-
-/* Returns how many bytes it has asked for, from `ahead` on. */
-static int apply(const bw_frame *frame, const bw_instruction *step, const bw_batch_work *work,
-                 const char *ahead) {
-    application a;
-    a.ahead = ahead;
-    a.op = step->op;
-    a.ins = step->ins;
-    a.outs = step->outs;
-    a.varying = step->varying;
-    a.weights_inputs = step->weights_inputs;
-    for (int t = 0; t == 0 || t < step->ins || t < step->outs; t++) {
-        a.in[t] = array_at(frame, work, step->in[t]);
-        a.out[t] = array_at(frame, work, step->out[t]);
-        a.adds[t] = step->adds[t];
-        a.factor[t] = (bw_real)step->factor[t];
-        a.weight[t] = step->geometry[t] == BW_NONE
-                          ? NULL
-                          : (const bw_vector *)work->geometry + step->geometry[t];
-        a.constant[t] = a.factor[t] * (a.weight[t] ? *a.weight[t] : (bw_vector){0} + 1);
-    }
-    if (a.op->by_lines)
-        apply_by_lines(&a);
-    else
-        apply_by_blocks(&a);
-    return CACHE_LINE * (a.op->by_lines ? a.op->inner_lines * a.op->outer_lines
-                                        : (a.op->rows + BW_BLOCK_ROWS - 1) / BW_BLOCK_ROWS);
+    return CACHE_LINE * a->op->inner_lines * a->op->outer_lines;
 }
 
 #endif
