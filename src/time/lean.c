@@ -3,8 +3,8 @@
  * Within a cell the velocities then obey mass v_t + drag v = force(s_0) + (integral of) A v, where
  * A is force(stiffness strain(.)). The left side is solved exactly in the Legendre polynomials of
  * the step, so any drag is implicit. The right side is iterated. A round applies A to a few
- * "tracks", which are moments of v in time, and gains two orders. Early rounds need only the low
- * moments, and the last only those that the results depend on. */
+ * "tracks", which are moments of v in time, and gains two orders. A round takes the low moments, or
+ * those that the results depend on if they are fewer: without drag there are two. */
 #include "time/predictor.h"
 
 #include <math.h>
@@ -61,22 +61,25 @@ static void add_track(tracks *set, const double *moment, double rounding) {
 static const double mean[K] = {1};
 
 /* The last round's tracks give the mean stress, and through it the mean of each kind of velocity;
- * the velocities at the step's end follow from those. */
+ * the velocities at the step's end follow from those. An earlier round's give the next one's. */
 static tracks tracks_of_round(const predictor *p, int round) {
     const int degree = p->degree;
+    const bool last = round == (degree - 1) / 2;
+    const tracks served = last ? (tracks){1, {{1}}} : tracks_of_round(p, round + 1);
     tracks low = {.count = 2 - degree % 2 + 2 * round}, needed = {0};
     /* What a track adds is of third order in the step, so this share of it is lost in rounding. */
     const double rounding = p->builder->kernel->real_size == sizeof(float) ? 1e-5 : 1e-13;
     const bw_integrator *const kinds[] = {&p->free, &p->dragged};
     double of_force[K], moment[K];
     pull_back(&p->free, mean, moment);
-    add_track(&needed, moment, rounding);
-    for (int k = 0; k < BW_COUNT(kinds); k++) {
-        pull_back(kinds[k], mean, of_force);
+    if (last)
+        add_track(&needed, moment, rounding);
+    for (int k = 0; k < BW_COUNT(kinds) * served.count && needed.count <= low.count; k++) {
+        pull_back(kinds[k / served.count], served.moment[k % served.count], of_force);
         pull_back(&p->free, of_force, moment);
         add_track(&needed, moment, rounding);
     }
-    if (round == (degree - 1) / 2 && needed.count <= low.count)
+    if (needed.count < low.count + last)
         return needed;
     for (int i = 0; i < low.count; i++)
         low.moment[i][i] = 1;
