@@ -114,6 +114,12 @@ def datasets(path: Path) -> dict[str, np.ndarray]:
     return found
 
 
+def read_case(folder: Path) -> Case:
+    """As it was run, in SI units. PyYAML takes 5e-05 for text, and 5.0e-05 for a number."""
+    text = (folder / "case.yaml").read_text()
+    return dict(yaml.safe_load(re.sub(r"(?<![\w.])(\d+)(e[-+]\d)", r"\1.0\2", text)))
+
+
 def solve(case: Case, folder: Path, ranks: int = 1, **options: Any) -> Result:
     done = launch(
         "run", write_case(case, folder), "-o", folder / "out", "--force", ranks=ranks, **options

@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from benchmarks.exact import green, medium_at
-from benchmarks.launch import ROOT, datasets, launch, misfit, read_result
+from benchmarks.launch import ROOT, datasets, launch, misfit, read_case, read_result
 
 NAMES = sorted(path.stem for path in (ROOT / "examples").glob("*.yaml"))
 CELLS, FREQUENCY = "mesh.box.cells", "sources.0.wavelet.frequency"
@@ -66,9 +66,7 @@ def coarse(tmp_path):
             for key, values in datasets(path).items():
                 if re.search("velocity|displacement|pressure|curl|divergence", key) and values.size:
                     assert np.isfinite(values).all() and values.any(), key
-        # PyYAML takes 5e-05 for text, and 5.0e-05 for a number.
-        text = (result.folder / "case.yaml").read_text()
-        return yaml.safe_load(re.sub(r"(?<![\w.])(\d+)(e[-+]\d)", r"\1.0\2", text)), result
+        return read_case(result.folder), result
 
     return run
 

@@ -289,10 +289,10 @@ def test_red_black_needs_under_4_kb_per_cell(solve, tmp_path):
         )
         for path, value in numbers_of({"frame": SANDSTONE["frame"], "fluid": {"density": 1000}})
     }
-    solver = {"frequencies": {"count": 1, "max": 2}, "tolerance": 1e-2}
+    solver = {"frequencies": {"count": 3, "max": 6}, "tolerance": 1e-2}
     case = survey(3, 1, changed(SANDSTONE, **grids), 120, solver=solver)
     small, large = (solve(changed(case, mesh__box__cells=[n] * 3)).record for n in (8, 44))
-    assert large["scattering_matrices"] == large["cells"]
+    assert (large["scattering_matrices"], large["solutions_kept"]) == (large["cells"], 3)
     assert (large["peak_memory"] - small["peak_memory"]) / (44**3 - 8**3) < 4000
     assert large["expected_memory"] == pytest.approx(large["peak_memory"], rel=0.25)
 

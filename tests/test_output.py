@@ -217,12 +217,10 @@ def test_too_little_memory(refused):
     )
 
 
-def test_memory_per_cell_and_its_estimate(solve):
-    small, large = (
-        solve(
-            sample(3, n, solver={"frequencies": {"count": 1, "max": 5e4}, "tolerance": 0.5})
-        ).record
-        for n in (4, 64)
-    )
-    assert (large["peak_memory"] - small["peak_memory"]) / large["cells"] < 1000
+@pytest.mark.parametrize("frequencies, most", [(1, 1000), (5, 1400)])
+def test_memory_per_cell_and_its_estimate(solve, frequencies, most):
+    """Each earlier solution that is kept takes 96 bytes."""
+    solver = {"frequencies": {"count": frequencies, "max": 5e4}, "tolerance": 0.5}
+    small, large = (solve(sample(3, n, solver=solver)).record for n in (4, 64))
+    assert (large["peak_memory"] - small["peak_memory"]) / large["cells"] < most
     assert large["expected_memory"] == pytest.approx(large["peak_memory"], rel=0.25)

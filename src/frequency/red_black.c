@@ -13,6 +13,9 @@ enum { LEAST_RANKS = 8, CELLS_PER_RANK = 16000 };
 /* With fewer, too many of a thread's cells are next to another's. */
 enum { CELLS_PER_THREAD = 8000 };
 
+/* So many solutions give most of the gain, and keep a cell with its own matrix under 4 kB. */
+enum { LEAN_DEPTH = 3 };
+
 typedef struct {
     const bw_model *model;
     bw_sweeper sweeper;
@@ -40,12 +43,15 @@ static bw_sketch sketch(const bw_model *model) {
                        (int)fmax(LEAST_RANKS, cells / CELLS_PER_RANK), INT32_MAX};
 }
 
+static bool has_more_matrices_than_values(const method *m) {
+    return bw_sum_of(m->model->team, (double)bw_matrix_bytes(&m->sweeper) -
+                                         (double)bw_vector_bytes(&m->sweeper)) >= 0;
+}
+
 /* Shots gain from sharing a sweep where it reads more of matrices than of values. */
 static int shots_per_sweep(const method *m, double other_bytes) {
     const bw_model *model = m->model;
-    if (!model->input->solver.accelerated ||
-        bw_sum_of(model->team,
-                  (double)bw_matrix_bytes(&m->sweeper) - (double)bw_vector_bytes(&m->sweeper)) < 0)
+    if (!model->input->solver.accelerated || !has_more_matrices_than_values(m))
         return 1;
     int shots = model->input->shot_count < BW_MOST_SHOTS ? model->input->shot_count : BW_MOST_SHOTS;
     while (shots > 1 &&
@@ -60,7 +66,8 @@ static int depth_of_history(const method *m, double other_bytes, bw_index freque
     const bw_model *model = m->model;
     const bw_start start = model->input->solver.start;
     const int groups = model->division->peers.size;
-    const int depth = (int)fmax(1, fmin(BW_MOST_SOLUTIONS, (frequencies + groups - 1) / groups));
+    const int most = has_more_matrices_than_values(m) ? LEAN_DEPTH : BW_MOST_SOLUTIONS;
+    const int depth = (int)fmax(1, fmin(most, (frequencies + groups - 1) / groups));
     if (start != BW_EITHER_START)
         return start == BW_PREDICTED ? depth : 1;
     const double bytes = (double)bw_iteration_bytes(&m->sweeper, m->sweeper.most_shots, depth);
