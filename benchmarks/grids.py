@@ -15,8 +15,8 @@ def grid(
     dimension: int, count: ArrayLike, half_width: ArrayLike, jitter: float = 0.0
 ) -> tuple[np.ndarray, np.ndarray]:
     """The points and cells of a cube, or of a box if the axes have counts and widths of their own.
-    Points are moved at random by up to `jitter` cells. The sides stay flat, and opposite ones alike.
-    """
+    Points are moved at random by up to `jitter` cells. The sides stay flat, and opposite ones
+    alike."""
     counts = np.broadcast_to(count, dimension)
     steps = np.array(list(itertools.product(*(range(n + 1) for n in counts[::-1]))))[:, ::-1]
     strides = np.cumprod([1, *(counts[:-1] + 1)])

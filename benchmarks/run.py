@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from benchmarks import castroman, graded, ramirez, solvers, stepping
+from benchmarks import castroman, graded, race, ramirez, solvers, stepping, thesis
 from benchmarks.exact import green
 from benchmarks.grids import random_porosity
 from benchmarks.launch import LAB, lab, launch, machine_rates, solve, worst_misfit
@@ -62,9 +62,24 @@ def speedup(options: argparse.Namespace, folder: Path) -> None:
     )
 
 
+def sweeps(options: argparse.Namespace, folder: Path) -> None:
+    print("Sarochar's model at half its size, with and without the ways to save sweeps")
+    thesis.shortcuts(folder, options.ranks)
+
+
+def full(options: argparse.Namespace, folder: Path) -> None:
+    print("Sarochar's model at its full size, in frequency and in time")
+    thesis.whole(folder, options.ranks)
+
+
+def accuracy(options: argparse.Namespace, folder: Path) -> None:
+    print("Time to a misfit of 1 %, on one core")
+    race.report(folder, options.whole)
+
+
 def memory(options: argparse.Namespace, folder: Path) -> None:
     print("Peak memory of all ranks on a 128^3 box, set-up and one snapshot included")
-    case = lab(frequencies={"count": 1, "max": 5e4})
+    case = lab(frequencies={"count": 5, "max": 5e4})
     case["mesh"]["box"]["cells"] = [128] * 3
     case["record"]["snapshots"] = {"times": [1e-5], "fields": ["velocity", "divergence", "curl"]}
     record = solve(case, folder, options.ranks).record
@@ -133,12 +148,13 @@ def penalty(options: argparse.Namespace, folder: Path) -> None:
 
 def main() -> None:
     every = [kernels, speedup, memory, gridded, linear, shots, steps, local, local_misfit]
-    every += [table, penalty]
+    every += [table, penalty, sweeps, full, accuracy]
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", choices=list(parts))
     parser.add_argument("--ranks", type=int, default=2)
     parser.add_argument("--build", type=Path, default=Path("build"))
+    parser.add_argument("--whole", action="store_true", help="run all steps in 3D `accuracy`")
     options = parser.parse_args()
     os.environ["BIOTWAVE"] = str(options.build / "biotwave")
     os.environ["OMP_NUM_THREADS"] = "1"
