@@ -51,7 +51,8 @@ def test_the_tolerance_follows_the_wavelet(solve):
 
 
 def test_a_given_tolerance_holds_at_every_frequency(solve):
-    assert set(of_frequencies(solve(sample(2, 20, solver={"tolerance": 2e-4})), "tolerance")) == {2e-4}
+    result = solve(sample(2, 20, solver={"tolerance": 2e-4}))
+    assert set(of_frequencies(result, "tolerance")) == {2e-4}
 
 
 @pytest.mark.parametrize("start, kept", [("auto", 1), ("predicted", 5)])

@@ -284,9 +284,10 @@ static void start_trial(bw_iteration *iteration, int k, int shot) {
     *trial = (bw_trial){.shot = shot, .state = trial->state, .progress = {0, 1}, .least = INFINITY};
     if (!remembers || !tone->in_series)
         history->known = 0;
-    if (bw_forecast(iteration->sweeper, history, bw_first_strength(iteration->taps, shot)))
-        trial->start = history->solution[0];
-    trial->state.x = trial->start ? trial->state.t : history->solution[0];
+    const bool predicted =
+        bw_forecast(iteration->sweeper, history, bw_first_strength(iteration->taps, shot));
+    trial->start = predicted ? history->solution[0] : NULL;
+    trial->state.x = predicted ? trial->state.t : history->solution[0];
     memset(trial->state.x, 0, bw_vector_bytes(iteration->sweeper));
     restart(iteration, trial);
 }

@@ -83,10 +83,10 @@ BW_INLINE void spread_face(size_t width, const bw_index *records, bw_index sink,
         BW_UNROLLED
         for (size_t k = 0; k < width; k += PER_HALF) {
             const size_t left = (width - k) * sizeof *values;
-            const __m256d a = (__m256d)numbers[k], b = (__m256d)numbers[k + 1];
-            const __m256d both = PER_HALF == 1 ? a
-                                 : l           ? _mm256_unpackhi_pd(a, b)
-                                               : _mm256_unpacklo_pd(a, b);
+            __m256d both = (__m256d)numbers[k];
+            if (PER_HALF == 2)
+                both = l ? _mm256_unpackhi_pd(both, (__m256d)numbers[k + 1])
+                         : _mm256_unpacklo_pd(both, (__m256d)numbers[k + 1]);
             store_half(_mm256_castpd256_pd128(both), left, low + k);
             store_half(_mm256_extractf128_pd(both, 1), left, high + k);
         }

@@ -67,7 +67,7 @@ static int depth_of_history(const method *m, double other_bytes, bw_index freque
     const bw_start start = model->input->solver.start;
     const int groups = model->division->peers.size;
     const int most = has_more_matrices_than_values(m) ? LEAN_DEPTH : BW_MOST_SOLUTIONS;
-    const int depth = (int)fmax(1, fmin(most, (frequencies + groups - 1) / groups));
+    const int depth = (int)fmax(1, fmin(most, ceil((double)frequencies / groups)));
     if (start != BW_EITHER_START)
         return start == BW_PREDICTED ? depth : 1;
     const double bytes = (double)bw_iteration_bytes(&m->sweeper, m->sweeper.most_shots, depth);
