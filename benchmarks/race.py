@@ -23,11 +23,11 @@ PART = 0.004  # s
 # The degree and the cells in a wavelength: the cheapest found that reach the misfit on a box.
 BEST = {
     ("elastic", 2): (6, 1.83),
-    ("inviscid", 2): (5, 1.06),
+    ("inviscid", 2): (5, 1.08),
     ("brine", 2): (6, 1.83),
-    ("elastic", 3): (7, 1.55),
-    ("inviscid", 3): (5, 1.1),
-    ("brine", 3): (7, 1.55),
+    ("elastic", 3): (7, 1.47),
+    ("inviscid", 3): (5, 1.2),
+    ("brine", 3): (7, 1.47),
 }
 
 
