@@ -88,7 +88,7 @@ def memory(options: argparse.Namespace, folder: Path) -> None:
 
 def gridded(options: argparse.Namespace, folder: Path) -> None:
     print("The laboratory cube at 64^3, with one porosity and with one for each cell")
-    case = lab()
+    case = lab(domain="frequency", element="nonconforming")
     box, (rock,) = case["mesh"]["box"], case["materials"].values()
     box["cells"] = [64] * 3
     for porosity in 0.2, random_porosity(folder, box["min"][0], box["max"][0], 64):
