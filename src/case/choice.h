@@ -13,11 +13,17 @@ typedef enum { BW_RED_BLACK, BW_PETSC, BW_TRIDIAGONAL } bw_linear_solver;
 typedef enum { BW_EITHER_START, BW_PREDICTED, BW_FROM_ZERO } bw_start;
 typedef enum { BW_EITHER_METHOD, BW_MUMPS, BW_KRYLOV } bw_petsc_method;
 
+/* The discretisations change between releases. A restart goes on with the revision that its
+ * checkpoint was made by, so that the stored state keeps its layout and its meaning. */
+typedef enum { BW_FIRST_REVISION = 1, BW_PRESENT_REVISION } bw_revision;
+
 /* Zero stands for "auto" throughout. */
 typedef struct {
     const bw_node *node;
     bool named;       /* the case asks for a method, rather than leaving the choice open */
     bw_phrase reason; /* for what was left open; empty if nothing was */
+    bw_revision revision;
+    double accuracy; /* the misfit wanted at the receivers, as a fraction */
     bool in_time;
     bw_precision precision;
     bool plain_kernel;

@@ -210,6 +210,8 @@ bw_status bw_check_solver_keys(bw_context *context, bw_case *input) {
     const bw_node *node = bw_as_mapping(
         context, bw_defaulted(context, input->root, "solver", "{}"),
         "domain degree precision kernel memory threads " BW_FREQUENCY_KEYS " " BW_TIME_KEYS, NULL);
+    solver->revision = BW_PRESENT_REVISION;
+    solver->accuracy = 0.01;
     solver->memory = bw_as_number(context, bw_optional(node, "memory"), "B", BW_POSITIVE);
     if (solver->memory > 0 && solver->memory < 1e6)
         bw_refuse(context, bw_optional(node, "memory"), "give bytes for each rank, such as 4e9");

@@ -3,6 +3,7 @@
 #define BW_TIME_GRID_H
 
 #include "parallel/halo.h"
+#include "time/faces.h"
 #include "time/levels.h"
 
 /* The coefficients of a face of a batch, which like faces share. */

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "parallel/halo.h"
+#include "time/faces.h"
 #include "time/recorder.h"
 
 #include <math.h>

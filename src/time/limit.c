@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/vector3.h"
 #include "mesh/geometry.h"
+#include "time/faces.h"
 
 /* The Courant numbers at which a fluid, the worst medium, turns unstable, by degree; found by
  * bisection on periodic, walled and stretched meshes. Heun's are ADER's at degree 1. Above that it

@@ -1,15 +1,13 @@
 #include "time/media.h"
 
 #include "base/memory.h"
-#include "base/vector3.h"
-#include "mesh/geometry.h"
 #include "time/grid.h"
+
+#include <math.h>
 
 #define FIT_TOLERANCE 0.015
 /* A pulse has little below this share of its dominant frequency. */
 #define LOWEST_SHARE (1.0 / 6)
-/* In the solver's units a compliance is about the share of a step by which it delays a wave. */
-#define WELDED 1e-7
 
 /* What has a mean creeps for as long as the record lasts. */
 static void choose_band(const bw_model *model, double band[2]) {
@@ -43,7 +41,7 @@ static bw_status fit_variants(const bw_media *media) {
             continue;
         BW_TRY(bw_fit_material(model->team->context, media->fitter, &material, &fit));
         const bw_medium outside =
-            bw_medium_at(&material, model->input->motion, 2 * M_PI * model->frequency * I);
+            bw_medium_at(&material, model->input->motion, 2 * M_PI * media->frequency * I);
         media->remembers[v] = bw_absorbs_with_memory(&outside);
     }
     return BW_OK;
@@ -53,7 +51,7 @@ bw_status bw_prepare_media(const bw_model *model, bw_media *media) {
     const bw_solver_choice *choice = &model->input->solver;
     bw_context *context = model->team->context;
     bool fitted = false;
-    *media = (bw_media){.model = model};
+    *media = (bw_media){.model = model, .frequency = model->frequency};
     for (int m = 0; m < model->input->material_count; m++)
         fitted |= is_fitted(model, m);
     if (!fitted)
@@ -73,8 +71,8 @@ bw_status bw_prepare_media(const bw_model *model, bw_media *media) {
     return BW_OK;
 }
 
-static bw_material fitted_material(const bw_media *media, bw_index variant, bw_units units,
-                                   bw_fit *fit) {
+bw_material bw_fitted_material(const bw_media *media, bw_index variant, bw_units units,
+                               bw_fit *fit) {
     const bw_material material = bw_variant_material(media->model, variant);
     bw_fit_material(media->model->team->context, media->fitter, &material, fit);
     *fit = bw_rescaled_fit(fit, units.time);
@@ -83,13 +81,13 @@ static bw_material fitted_material(const bw_media *media, bw_index variant, bw_u
 
 bw_system bw_variant_system(const bw_media *media, bw_index variant, bw_units units) {
     bw_fit fit;
-    const bw_material material = fitted_material(media, variant, units, &fit);
+    const bw_material material = bw_fitted_material(media, variant, units, &fit);
     return bw_system_of(&material, &fit, media->model->input->motion);
 }
 
 /* On stretched areas the flux damps a jump only while the area's phase is under a right angle. In
  * 3D that is the sum of two axes' phases, which this shift keeps under 37 degrees each. */
-static bw_stretch rescaled(const bw_media *media, bw_stretch stretch, bw_units units) {
+bw_stretch bw_rescaled_stretch(const bw_media *media, bw_stretch stretch, bw_units units) {
     for (int j = 0; j < 3; j++) {
         if (media->on_areas && media->model->mesh.whole.dimension == 3)
             stretch.shift[j] = fmax(stretch.shift[j], stretch.damping[j] / 3);
@@ -100,61 +98,7 @@ static bw_stretch rescaled(const bw_media *media, bw_stretch stretch, bw_units u
 }
 
 bw_stretch bw_cell_stretch_in(const bw_media *media, bw_index cell, bw_units units) {
-    return rescaled(media, bw_stretch_of(media->model, cell), units);
-}
-
-bw_face bw_bare_face(const bw_media *media, bw_index cell, int face, bw_units units) {
-    const bw_model *model = media->model;
-    const bw_index next = bw_sides(&model->mesh, cell)[face].neighbour;
-    bw_face bare = {.joint = *bw_joint_at(model, cell, face)};
-    double *const compliances[] = {&bare.joint.normal_compliance,
-                                   &bare.joint.tangential_compliance};
-    for (int k = 0; k < BW_COUNT(compliances); k++) {
-        *compliances[k] *= units.density * units.speed / units.time;
-        if (*compliances[k] < WELDED && media->model->input->solver.scheme == BW_ADER)
-            *compliances[k] = 0;
-    }
-    if (next == BW_NO_CELL && bare.joint.boundary == BW_ABSORBING &&
-        media->remembers[model->variant[cell]]) {
-        const bw_stretch stretch = bw_stretch_of(model, cell);
-        bare.remembers = !bw_stretched_axes(&stretch);
-    }
-    if (media->on_areas && next != BW_NO_CELL &&
-        (bw_slips(&bare.joint) ||
-         (bw_kind_of(model, cell) == BW_ACOUSTIC) != (bw_kind_of(model, next) == BW_ACOUSTIC)))
-        bare.stretch = rescaled(media, bw_stretch_of_face(model, cell, face, true), units);
-    return bare;
-}
-
-bw_face bw_face_at(const bw_media *media, bw_index cell, int face, bw_units units,
-                   bw_medium room[2]) {
-    const bw_model *model = media->model;
-    const bw_index cells[2] = {cell, bw_sides(&model->mesh, cell)[face].neighbour};
-    const bw_face_geometry geometry = bw_measure_face(&model->mesh, cell, face);
-    bw_face whole = bw_bare_face(media, cell, face, units);
-    bw_add_scaled(whole.normal, 1 / bw_length(geometry.area), geometry.area);
-    for (int side = 0; side < 2 && cells[side] != BW_NO_CELL; side++) {
-        bw_fit fit;
-        const bw_material material =
-            fitted_material(media, model->variant[cells[side]], units, &fit);
-        room[side] = bw_front_medium(&material, &fit, model->input->motion);
-        *(side ? &whole.other : &whole.own) = &room[side];
-        if (cells[1] == BW_NO_CELL) {
-            room[1] = bw_medium_at(&material, model->input->motion,
-                                   2 * M_PI * model->frequency * units.time * I);
-            whole.outside = &room[1];
-        }
-    }
-    return whole;
-}
-
-int bw_memory_of_face(const bw_media *media, bw_index cell, int face, bw_units units) {
-    const bw_face bare = bw_bare_face(media, cell, face, units);
-    bw_medium room[2];
-    if (!bw_may_remember(&bare))
-        return 0;
-    const bw_face whole = bw_face_at(media, cell, face, units, room);
-    return bw_face_memory(&whole);
+    return bw_rescaled_stretch(media, bw_stretch_of(media->model, cell), units);
 }
 
 typedef struct {
@@ -165,7 +109,7 @@ typedef struct {
 static outcome outcome_of(const bw_media *media, int material) {
     bw_fit fit;
     const bw_motion motion = media->model->input->motion;
-    const bw_material own = fitted_material(media, material, BW_SI, &fit);
+    const bw_material own = bw_fitted_material(media, material, BW_SI, &fit);
     return (outcome){bw_system_of(&own, &fit, motion).memories,
                      bw_measure_fit(media->fitter, &own, &fit, motion)};
 }

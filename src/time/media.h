@@ -1,4 +1,4 @@
-/* The model's materials and faces as the time solver has them: fitted, and in its own units. */
+/* The model's materials as the time solver has them: fitted, and in its own units. */
 #ifndef BW_TIME_MEDIA_H
 #define BW_TIME_MEDIA_H
 
@@ -21,6 +21,7 @@ static inline double bw_stress_unit(bw_units units) {
 
 typedef struct {
     const bw_model *model;
+    double frequency; /* Hz, dominant; absorbing edges are matched to it */
     bw_fitter *fitter;
     bool *remembers; /* by variant: its absorbing edges do */
     bool on_areas;   /* some stretched cell is no box; see paths.h */
@@ -29,16 +30,11 @@ typedef struct {
 /* Collective. Makes every fit that the rank will need, so that the rest cannot fail. */
 bw_status bw_prepare_media(const bw_model *model, bw_media *media);
 
+bw_material bw_fitted_material(const bw_media *media, bw_index variant, bw_units units,
+                               bw_fit *fit);
 bw_system bw_variant_system(const bw_media *media, bw_index variant, bw_units units);
+bw_stretch bw_rescaled_stretch(const bw_media *media, bw_stretch stretch, bw_units units);
 bw_stretch bw_cell_stretch_in(const bw_media *media, bw_index cell, bw_units units);
-
-/* A face without its media, and then with them, which are put in `room`. */
-bw_face bw_bare_face(const bw_media *media, bw_index cell, int face, bw_units units);
-bw_face bw_face_at(const bw_media *media, bw_index cell, int face, bw_units units,
-                   bw_medium room[2]);
-
-/* How many numbers a point of the face must remember. */
-int bw_memory_of_face(const bw_media *media, bw_index cell, int face, bw_units units);
 
 /* The fits and their errors: to the log, and as a member of an open object. */
 void bw_describe_fits(const bw_media *media);
