@@ -131,6 +131,7 @@ void bw_study_describe(const bw_study *study) {
     for (int m = 0; m < input->material_count; m++)
         if (study->model.material_cells[m] > 0)
             describe_material(study, m);
+    bw_describe_model(&study->model);
     bw_describe_faces(study);
     if (!study->plan.state) {
         bw_warn(team->context, "the case cannot run yet: %s", study->obstacle.text);
@@ -200,6 +201,7 @@ void bw_study_report(const bw_study *study, bw_json *json) {
     for (int m = 0; m < study->input.material_count; m++)
         report_material(study, m, json);
     bw_json_close(json, '}');
+    bw_report_model(&study->model, json);
     bw_report_faces(study, json);
     bw_json_number(json, "sources", study->input.source_count);
     bw_json_number(json, "shots", study->input.shot_count);

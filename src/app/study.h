@@ -46,6 +46,8 @@ void bw_study_describe(const bw_study *study);
 void bw_study_report(const bw_study *study, bw_json *json);
 
 /* Parts of those two. */
+void bw_describe_model(const bw_model *model);
+void bw_report_model(const bw_model *model, bw_json *json);
 void bw_describe_faces(const bw_study *study);
 void bw_report_faces(const bw_study *study, bw_json *json);
 

@@ -109,5 +109,6 @@ bw_status bw_model_build(const bw_division *division, bw_case *input, const bw_m
     BW_TRY(bw_locate_sites(model));
     BW_TRY(bw_design_layers(model));
     warn_of_broken_sines(model);
-    return check_excitation(model);
+    BW_TRY(check_excitation(model));
+    return bw_review_model(model);
 }

@@ -29,6 +29,23 @@ typedef struct {
     double cells; /* across it, where they are fewest */
 } bw_layer;
 
+/* The faces that one key of `boundaries` is left with, on all ranks. */
+typedef struct {
+    double faces;
+    double area; /* m2; m in 2D, and the count in 1D */
+} bw_boundary_extent;
+
+/* m/s, over a material's cells and the mesh's axes; both 0 for a wave that it lacks. */
+typedef struct {
+    double least[BW_WAVE_KINDS], greatest[BW_WAVE_KINDS];
+} bw_speed_range;
+
+/* What giving out whole cells or faces did to the `inside` of a region or a fracture. */
+typedef struct {
+    double distance; /* m, the furthest that an edge as meshed lies from where it was typed */
+    double misfit;   /* that this is estimated to cause, as a fraction */
+} bw_move;
+
 typedef struct {
     const bw_division *division;
     const bw_team *team; /* the division's group */
@@ -49,6 +66,14 @@ typedef struct {
     double *exposed_faces;     /* and how many faces towards another material or the outside */
     double *largest_cell_size; /* m, in each material */
     double *fracture_faces;    /* how many faces each fracture has, on all ranks */
+
+    /* What the model became. These are the same on every rank. */
+    bw_boundary_extent *boundary_extent; /* the default's, and then that of each other key */
+    bw_speed_range *speeds;              /* by material, at the resolved frequency */
+    bw_move *region_move, *fracture_move;
+    double moved_edge_misfit; /* the worst of those; 0 if nothing moved */
+    bool *silent_source;      /* by source: it radiates nothing into the record */
+    uint8_t *silent_fields;   /* by receiver: bit 1 << field is set if the field is 0 there */
 } bw_model;
 
 /* Collective over the group. Reads or generates the mesh, unless one is given, and completes the
@@ -121,6 +146,7 @@ bw_status bw_assign_boundaries(bw_model *model);
 bw_status bw_assign_fractures(bw_model *model);
 bw_status bw_locate_sites(bw_model *model);
 bw_status bw_design_layers(bw_model *model);
+bw_status bw_review_model(bw_model *model);
 
 /* Collective. Adds the height of the ground to the points of the receivers that are buried. */
 bw_status bw_bury_receivers(const bw_model *model, bw_search_point *receivers);
