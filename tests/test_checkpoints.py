@@ -12,6 +12,7 @@ import time
 import h5py
 import numpy as np
 import pytest
+import yaml
 
 from benchmarks.exact import green
 from benchmarks.launch import (
@@ -149,7 +150,9 @@ def test_another_case_is_refused_by_its_difference(tmp_path, stopped):
         ("boundaries.xmin=free", "boundaries.xmin is"),
     ]:
         assert phrase in restart(tmp_path, "--set", setting, status=2)
-    assert restart(tmp_path, "--set", "solver={}", status=2, ranks=2).count("biotwave: ") == 1
+    other = "solver={domain: frequency, linear_solver: red-black}"
+    log = restart(tmp_path, "--set", other, status=2, ranks=2)
+    assert log.count("biotwave: ") == 1 and "solver.domain is frequency, and was time" in log
     plain = launch("run", "case.yaml", cwd=tmp_path)
     assert plain.returncode == 2 and "--restart" in plain.stderr and "--force" in plain.stderr
     assert stopped.read_bytes() == before
@@ -198,6 +201,139 @@ def test_restart_without_a_checkpoint(tmp_path):
     assert (tmp_path / "case.out/run.json").read_text() == record
     restart(tmp_path, "--set", "solver.degree=2", "--force")
     assert json.loads((tmp_path / "case.out/run.json").read_text())["degree"] == 2
+
+
+def checksum(values):
+    """As docs/checkpoints.md gives it."""
+    bits = values.view(f"u{values.itemsize}").astype(np.uint64)
+    x = bits + np.arange(1, len(bits) + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return (x ^ (x >> np.uint64(31))).sum()
+
+
+def rewrite_text(checkpoint, name, change):
+    with h5py.File(checkpoint, "r+") as file:
+        text = change(file[name][:].tobytes().decode())
+        del file[name]
+        file[name] = np.frombuffer(text.encode(), np.uint8)
+        file[name].attrs["checksum"] = checksum(file[name][:])
+
+
+UNUSUAL = {
+    "time": (in_time(6, scheme="rk4", precision="double", time_step=3e-9), "time_step"),
+    "local": (in_time(6, local_time_stepping=True, time_step=3e-9), "time_step"),
+    "frequency": (penalised(5) | {"frequencies": {"count": 90, "max": 1.3e6}}, "frequencies"),
+}
+
+
+@pytest.mark.parametrize("name", UNUSUAL)
+def test_a_restart_keeps_the_method_and_plan_of_its_checkpoint(tmp_path, name):
+    """The checkpoint is made to look as if another release had chosen all of its method."""
+    solver, planned = UNUSUAL[name]
+    case = changed(SMALL, solver=solver)
+    unbroken = solve(case, tmp_path)
+    stop_after(tmp_path, 5)
+    write_case(changed(case, solver={}), tmp_path)
+    assert "is the checkpoint of another case: solver." in restart(tmp_path, status=2)
+
+    def leave_plan_open(text):
+        stored = yaml.safe_load(text)
+        stored["solver"][planned] = "auto"
+        del stored["solver"]["precision" if name == "frequency" else "kernel"]
+        return yaml.safe_dump(stored)
+
+    rewrite_text(tmp_path / "case.out/checkpoint.h5", "given_keys", lambda _: " ")
+    rewrite_text(tmp_path / "case.out/checkpoint.h5", "case", leave_plan_open)
+    assert f"degree: {solver['degree']}" in stop_after(tmp_path, 2, "--restart")
+    restart(tmp_path)
+    assert_same_results(tmp_path / "case.out", unbroken.folder, 1e-6)
+    assert "nothing to do" in restart(tmp_path)
+
+
+def test_a_later_checkpoint_keeps_the_revision(tmp_path):
+    shutil.copytree(ROOT / "tests/formats/1/time", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "stopped").rename(tmp_path / "case.out")
+    stop_after(tmp_path, 3, "--restart", ranks=2)
+    with h5py.File(tmp_path / "case.out/checkpoint.h5") as file:
+        assert (file.attrs["format_version"], file["revision"][0]) == (2, 1)
+
+
+def write_inputs(folder, speed=3000.0, length=1000.0, width=0.02, station=700.0):
+    """A rod, of which the mesh, the speed, the wavelet and the receivers are files."""
+    nodes = "".join(f"{k + 1} {k * length / 20} 0 0\n" for k in range(21))
+    cells = "".join(f"{k + 1} 1 2 1 1 {k + 1} {k + 2}\n" for k in range(20))
+    t = np.arange(0, 0.3, 0.001)
+    contents = {
+        "rod.msh": "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n"
+        f"$Nodes\n21\n{nodes}$EndNodes\n$Elements\n20\n{cells}$EndElements\n",
+        "wavelet.csv": "".join(f"{x:.3f},{np.exp(-((x - 0.1) / width) ** 2)}\n" for x in t),
+        "stations.csv": f"name,x\na,{station}\n",
+    }
+    for name, text in contents.items():
+        (folder / name).write_text(text)
+    np.full(4, speed, np.float32).tofile(folder / "vp.bin")
+    grid = {"file": "vp.bin", "shape": [4], "origin": [0], "spacing": 400}
+    return {
+        "mesh": {"file": "rod.msh"},
+        "materials": {"rock": {"type": "elastic", "density": 2000, "vp": grid, "vs": 1500}},
+        "sources": [{"position": [310], "force": [1], "wavelet": {"file": "wavelet.csv"}}],
+        "receivers": [{"file": "stations.csv"}],
+        "record": {"duration": 0.4, "interval": 0.002, "fields": ["velocity"]},
+        "solver": in_time(5),
+    }
+
+
+@pytest.mark.parametrize(
+    "name, change",
+    [
+        ("vp.bin", {"speed": 3300.0}),
+        ("rod.msh", {"length": 1100.0}),
+        ("wavelet.csv", {"width": 0.025}),
+        ("stations.csv", {"station": 800.0}),
+    ],
+)
+def test_finished_results_of_a_changed_file_are_refused(tmp_path, name, change):
+    write_case(write_inputs(tmp_path), tmp_path)
+    restart(tmp_path)
+    write_inputs(tmp_path)
+    log = restart(tmp_path)
+    assert "nothing to do" in log and "checksum" not in log
+    write_inputs(tmp_path, **change)
+    log = restart(tmp_path, status=2, ranks=2 if name == "vp.bin" else 1)
+    assert log.count("biotwave: ") == 1 and f"{name} has changed" in log
+    restart(tmp_path, "--force")
+    now = {"speed": 3000, "width": 0.02, "station": 700} | change
+    result = read_result(tmp_path / "case.out")
+    delay = np.arange(201) * 0.002 - 0.1 - (now["station"] - 310) / now["speed"]
+    exact = np.exp(-((delay / now["width"]) ** 2)) / (2 * 2000 * now["speed"])
+    assert np.linalg.norm(result.traces["velocity"].ravel() - exact) < 0.005 * np.linalg.norm(exact)
+
+
+def test_a_long_file_has_one_checksum_on_any_ranks(tmp_path):
+    case = changed(write_inputs(tmp_path), materials__rock__vp__shape=[700001])
+    speeds = np.full(700001, 3000, np.float32)
+    speeds.tofile(tmp_path / "vp.bin")
+    write_case(case, tmp_path)
+    restart(tmp_path)
+    assert "nothing to do" in restart(tmp_path, ranks=2)
+    speeds[300000] += 1
+    speeds.tofile(tmp_path / "vp.bin")
+    assert "vp.bin has changed" in restart(tmp_path, status=2, ranks=2)
+
+
+def test_results_without_checksums_warn_of_newer_files(tmp_path):
+    """Those of release 0.1.0."""
+    write_case(write_inputs(tmp_path), tmp_path)
+    restart(tmp_path)
+    record = json.loads((tmp_path / "case.out/run.json").read_text())
+    del record["inputs"]
+    (tmp_path / "case.out/run.json").write_text(json.dumps(record, indent=2))
+    log = restart(tmp_path, "--set", "solver={}")
+    assert "nothing to do" in log and "degree: 5" in log and "checksum" not in log
+    np.full(4, 3300, np.float32).tofile(tmp_path / "vp.bin")
+    log = restart(tmp_path)
+    assert "vp.bin was written or moved after" in log and "rod.msh was" not in log
 
 
 @pytest.mark.slow

@@ -77,7 +77,7 @@ static bw_status write_file(const bw_study *study, const bw_mesh_order *order, c
     const bw_mesh_history history = {{input->periodic[0], input->periodic[1], input->periodic[2]},
                                      input->mesh.file ? input->mesh.scale : 1};
     bw_archive archive;
-    BW_TRY(bw_archive_create(team, draft, path, BW_MESH_KIND, &archive));
+    BW_TRY(bw_archive_create(team, draft, path, BW_MESH_KIND, BW_FORMAT_VERSION, &archive));
     BW_TRY(bw_write_mesh(&archive, &study->model.mesh, history, order));
     BW_TRY(bw_archive_close(&archive));
     return bw_agree(team, team->rank ? BW_OK : bw_replace_file(team->context, draft, path));

@@ -1,4 +1,6 @@
+#include "app/restart.h"
 #include "app/study.h"
+#include "base/memory.h"
 #include "base/system.h"
 #include "case/syntax.h"
 
@@ -7,6 +9,8 @@
 typedef struct {
     bw_study study;
     bw_directory directory;
+    bw_earlier_run earlier;
+    bw_inputs inputs;
     bw_results results;
     double started, solve_seconds, output_seconds;
     double peak_memory, peak_memory_of_largest_rank;
@@ -26,6 +30,7 @@ static bool write_record(const void *finished, FILE *stream) {
     bw_json_flag(&json, "finished", !*r->failure);
     if (*r->failure)
         bw_json_text(&json, "failure", r->failure);
+    bw_report_inputs(&r->inputs, &json);
     bw_study_report(&r->study, &json);
     bw_json_open(&json, "seconds", '{');
     bw_json_number(&json, "model", r->study.model_seconds);
@@ -105,43 +110,46 @@ static bw_status solve_and_write(const bw_team *everyone, run *r) {
     return status == BW_OK ? BW_OK : BW_FAIL(everyone->context, status, "%s", r->failure);
 }
 
-/* On rank 0. A job that is submitted again, or requeued at its very end, finds its work done. */
-static bw_status accept_results(const run *r) {
-    bw_context *context = r->directory.team->context;
-    const bw_path case_path = bw_path_in(r->directory.name, BW_CASE_FILE);
-    bw_node earlier = {.file = case_path.text, .line = 1};
-    bw_file record, text;
-    BW_TRY(bw_read_text(context, bw_path_in(r->directory.name, BW_RUN_FILE).text, SIZE_MAX / 4,
-                        &record));
-    BW_TRY(bw_read_text(context, case_path.text, BW_CASE_BYTES, &text));
-    BW_TRY(bw_parse_yaml(context, text.bytes, &earlier));
-    const bw_phrase difference = bw_case_difference(r->study.input.root, &earlier, true);
-    if (*difference.text || !strstr(record.bytes, "\"finished\": true"))
-        return BW_FAIL(context, BW_BAD_INPUT,
-                       "%s holds no checkpoint, but the results of %s%s; choose another folder "
-                       "with -o, or replace the results with --force",
-                       r->directory.name, *difference.text ? "another case: " : "a run that failed",
-                       difference.text);
-    bw_say(context, "nothing to do: %s holds the finished results of this case", r->directory.name);
+static bw_status check_directory(const bw_team *everyone, const bw_run_request *request, run *r) {
+    return bw_directory_check(everyone, request->directory, request->force, request->restart,
+                              &r->directory);
+}
+
+/* The files' checksums outlast the study's readings of the case. */
+static bw_status sum_inputs(const bw_team *everyone, run *r) {
+    BW_TRY(bw_sum_input_files(everyone, r->study.input.root, &r->inputs));
+    bw_keep_before(everyone->context, r->study.mark, r->inputs.files);
+    for (int k = 0; k < r->inputs.file_count; k++)
+        bw_keep_before(everyone->context, r->study.mark, (void *)r->inputs.files[k].path);
     return BW_OK;
 }
 
 static bw_status carry_out(const bw_team *everyone, const bw_run_request *request, run *r) {
     const char *directory = request->directory;
-    BW_TRY(
-        bw_directory_check(everyone, directory, request->force, request->restart, &r->directory));
-    if (r->directory.has_record && !r->directory.force) {
+    if (!request->restart)
+        BW_TRY(check_directory(everyone, request, r));
+    BW_TRY(sum_inputs(everyone, r));
+    if (bw_has_results_to_keep(&r->directory)) {
         BW_TRY(bw_study_model(&r->study, true));
-        return bw_agree(everyone, everyone->rank ? BW_OK : accept_results(r));
+        return bw_agree(everyone, everyone->rank
+                                      ? BW_OK
+                                      : bw_accept_results(&r->directory, &r->earlier,
+                                                          r->study.input.root, &r->inputs));
     }
-    BW_TRY(bw_recall_memory(&r->directory, &r->study.recalled_memory));
+    r->study.recalled_memory = r->earlier.memory;
+    r->study.resumed = r->earlier.resumed;
     BW_TRY(bw_study_prepare(&r->study, true));
     r->directory.team = r->study.model.team;
     r->results.checkpoints = (bw_checkpoints){.directory = &r->directory,
                                               .model = &r->study.model,
                                               .snapshots = &r->results.snapshots,
-                                              .stop = request->stop};
+                                              .stop = request->stop,
+                                              .given_keys = r->inputs.given.text};
     bw_study_describe(&r->study);
+    if (*r->earlier.kept.text)
+        bw_say(everyone->context,
+               "note: where the case leaves the solver open, the checkpoint has %s",
+               r->earlier.kept.text);
     const bw_status status = solve_and_write(everyone, r);
     if (status == BW_OK) {
         bw_say(everyone->context, "done in %s; the results are in %s",
@@ -157,7 +165,11 @@ static bw_status carry_out(const bw_team *everyone, const bw_run_request *reques
 }
 
 bw_status bw_run_case(const bw_team *team, const bw_node *tree, const bw_run_request *request) {
-    run r = {.started = bw_seconds()};
+    run r = {.started = bw_seconds(), .inputs.given = bw_given_solver_keys(tree)};
+    if (request->restart) {
+        BW_TRY(check_directory(team, request, &r));
+        BW_TRY(bw_recall_run(&r.directory, &r.earlier, &tree));
+    }
     bw_status status = bw_study_open(team, tree, &r.study);
     if (status == BW_OK)
         status = carry_out(team, request, &r);

@@ -23,6 +23,7 @@ static bw_status rebuild(bw_study *study, const bw_mesh *mesh) {
     context->log = NULL;
     bw_release_since(context, study->mark);
     bw_status status = bw_case_read(&division->everyone, study->tree, &study->input);
+    bw_resume_choice(&study->input.solver, study->resumed);
     if (status == BW_OK)
         status = bw_agree_among_groups(
             division, bw_model_build(division, &study->input, mesh, &study->model));
@@ -117,6 +118,7 @@ bw_status bw_study_model(bw_study *study, bool must_run) {
     if (lack && must_run)
         return BW_REFUSE(context, input->root, "the case cannot run: %s", lack);
     bw_division *division = &study->division;
+    bw_resume_choice(&input->solver, study->resumed);
     bw_measure_nodes(division);
     bw_limit_memory(division, input->solver.memory);
     division->presumed_memory = study->recalled_memory > 0

@@ -18,6 +18,7 @@ typedef struct {
     bw_phrase shortage;     /* empty if that fits */
     double imbalance;       /* expected; see load.h */
     double recalled_memory; /* to presume in place of what there is, if above 0 */
+    bw_resumption resumed;  /* for the solver's choice, whenever the case has been read */
     double model_seconds, plan_seconds;
 } bw_study;
 

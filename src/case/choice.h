@@ -17,12 +17,22 @@ typedef enum { BW_EITHER_METHOD, BW_MUMPS, BW_KRYLOV } bw_petsc_method;
  * checkpoint was made by, so that the stored state keeps its layout and its meaning. */
 typedef enum { BW_FIRST_REVISION = 1, BW_PRESENT_REVISION } bw_revision;
 
+/* The plan of the checkpoint that a run goes on from, which replaces its own. Zeros without one. */
+typedef struct {
+    bw_revision revision;
+    double time_step; /* s, the finest */
+    int levels;       /* of local steps */
+    bw_index frequency_count;
+    double period, damping; /* s and 1/s */
+} bw_resumption;
+
 /* Zero stands for "auto" throughout. */
 typedef struct {
     const bw_node *node;
     bool named;       /* the case asks for a method, rather than leaving the choice open */
     bw_phrase reason; /* for what was left open; empty if nothing was */
     bw_revision revision;
+    bw_resumption resumed;
     double accuracy; /* the misfit wanted at the receivers, as a fraction */
     bool in_time;
     bw_precision precision;
@@ -53,6 +63,13 @@ typedef struct {
     double max_frequency; /* Hz */
     double damping;       /* 1/s */
 } bw_solver_choice;
+
+/* After the case has been read, and before its model is built. */
+static inline void bw_resume_choice(bw_solver_choice *choice, bw_resumption resumed) {
+    choice->resumed = resumed;
+    if (resumed.revision)
+        choice->revision = resumed.revision;
+}
 
 /* What a choice that is left open rests on, beside the case. */
 typedef struct {

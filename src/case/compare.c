@@ -4,17 +4,23 @@
 
 #include <string.h>
 
+bool bw_is_free_to_change(const char *path) {
+    static const char *const paths[] = {"checkpoint",    "solver.threads",    "solver.memory",
+                                        "solver.groups", "solver.max_sweeps", "solver.start"};
+    for (int k = 0; k < BW_COUNT(paths); k++)
+        if (!strcmp(path, paths[k]))
+            return true;
+    return false;
+}
+
 static bool is_left_out(const char *path, const bw_node *now, const bw_node *earlier,
                         bool by_name) {
-    static const char *const free_to_change[] = {"checkpoint",        "solver.threads",
-                                                 "solver.memory",     "solver.groups",
-                                                 "solver.max_sweeps", "solver.start"};
-    for (int k = 0; k < BW_COUNT(free_to_change); k++)
-        if (!strcmp(path, free_to_change[k]))
-            return true;
+    if (bw_is_free_to_change(path))
+        return true;
     if (!by_name && (!strcmp(path, "record.formats") || !strcmp(path, "record.header_scale")))
         return true;
-    if (!earlier && !strcmp(path, "solver.weighting")) /* which some releases lack */
+    /* The release that stored the earlier case may have lacked the key. */
+    if (!earlier && (now->defaulted || !strcmp(path, "solver.weighting")))
         return true;
     if (by_name || !now || !earlier)
         return false;

@@ -31,6 +31,7 @@ bw_status bw_node_copy(bw_context *context, bw_node *target, const bw_node *sour
                         .key = target->key,
                         .text = source->text,
                         .quoted = source->quoted,
+                        .defaulted = source->defaulted,
                         .file = source->file,
                         .line = source->line,
                         .parent = target->parent,

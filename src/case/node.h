@@ -11,6 +11,7 @@ typedef struct bw_node {
     const char *key;  /* in a mapping */
     const char *text; /* of a scalar */
     bool quoted;
+    bool defaulted; /* nobody typed it */
     const char *file;
     int line; /* 0 for a value from the command line */
     int count;

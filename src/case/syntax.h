@@ -31,6 +31,20 @@ bw_status bw_skip_shot_numbers(bw_context *context, bw_node *root, int count);
  * cannot change a result is left out. So are files' names and the mesh's form, unless `by_name`. */
 bw_phrase bw_case_difference(const bw_node *now, const bw_node *earlier, bool by_name);
 
+/* Whether a restart may change the key with this dotted path. */
+bool bw_is_free_to_change(const char *path);
+
+/* The dotted paths, parted by spaces, of the solver's keys that a case as typed does not leave
+ * open.
+ */
+bw_phrase bw_given_solver_keys(const bw_node *root);
+
+/* Fills in what a case as typed leaves open under `solver` from the stored case of an earlier run,
+ * and describes that in `kept`. `given` lists the keys that the earlier run was given, as far as
+ * they are known. A case that has changed or removed one is left as it is. */
+bw_status bw_inherit_solver(bw_context *context, bw_node *root, const bw_node *earlier,
+                            const char *given, bw_phrase *kept);
+
 /* Adds a word to solver.petsc_options. */
 bw_status bw_add_petsc_option(bw_context *context, bw_node *root, const char *word);
 

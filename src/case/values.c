@@ -36,6 +36,7 @@ bw_node *bw_defaulted(bw_context *context, bw_node *mapping, const char *key,
         if (bw_parse_yaml(context, fallback, child) != BW_OK)
             return NULL;
         child->line = line;
+        child->defaulted = true;
     }
     return child;
 }

@@ -63,6 +63,12 @@ static bw_status choose_damped(bw_context *context, const bw_case *input, bw_ban
         DAMPING_TIMES_DURATION * fmin(ratio, fmax(PULSE_PERIODS, band->period / span));
     if (!choice->damping)
         band->damping = usual / band->period;
+    if (choice->resumed.frequency_count) {
+        band->count = choice->resumed.frequency_count;
+        band->period = choice->resumed.period;
+        band->length = (bw_index)round(band->period / interval);
+        band->damping = choice->resumed.damping;
+    }
     if (band->damping * span > -log(choice->tolerance) && choice->damping)
         return BW_REFUSE(context, node,
                          "this damping multiplies errors by %.3g at the record's end, which swamps "

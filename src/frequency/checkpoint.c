@@ -2,20 +2,12 @@
 #include "base/memory.h"
 #include "frequency/harvest.h"
 
-#include <math.h>
-
+/* A restart has taken its band from the checkpoint. */
 static bw_status archive_band(const bw_band *band, bw_archive *archive, bw_index *solved) {
-    const double own[] = {band->count, band->single_count, band->period, band->damping};
-    double stored[] = {own[0], own[1], own[2], own[3]};
-    BW_TRY(
-        bw_archive_of_all(archive, "frequency/band", H5T_NATIVE_DOUBLE, BW_COUNT(stored), stored));
-    for (int k = 0; k < BW_COUNT(own); k++)
-        if (!(fabs(stored[k] - own[k]) <= 1e-9 * own[k]))
-            return BW_FAIL(archive->hdf.team->context, BW_BAD_INPUT,
-                           "%s was made for %.0f frequencies and a period of %.9g s, and this run "
-                           "plans %.0f and "
-                           "%.9g s; continue it with the program that wrote it",
-                           archive->hdf.title.text, stored[0], stored[2], own[0], own[2]);
+    bw_stored_band stored = {band->count, band->single_count, band->period, band->damping};
+    BW_TRY(bw_archive_band(archive, &stored));
+    if (stored.count != band->count || stored.single_count != band->single_count)
+        return bw_archive_damaged(archive, "band of frequencies");
     BW_TRY(bw_archive_of_all(archive, "frequency/solved", H5T_NATIVE_INT32, 1, solved));
     return *solved >= 0 && *solved <= bw_frequency_count(band)
                ? BW_OK

@@ -12,6 +12,9 @@
 #define REMEDY "put back a good copy, or start afresh with --force in place of --restart"
 #define MOST_SHARE 0.05
 
+/* Format 1 has neither a revision nor the given keys. */
+enum { FORMAT_VERSION = 2 };
+
 static bw_global id_of_cell(void *user, bw_index cell) {
     return (*(const bw_model **)user)->mesh.cell[cell].id;
 }
@@ -32,7 +35,7 @@ static bw_status in_first_group(bw_checkpoints *c, bw_status (*work)(bw_checkpoi
 
 static bw_status open_earlier(bw_checkpoints *c) {
     BW_TRY(bw_archive_open(c->model->team, bw_path_in(c->directory->name, BW_CHECKPOINT_FILE).text,
-                           KIND, REMEDY, &c->earlier));
+                           KIND, FORMAT_VERSION, REMEDY, &c->earlier));
     return bw_archive_identity(&c->earlier, c->model);
 }
 
@@ -40,15 +43,62 @@ static bw_status move_memory(bw_archive *archive, double *bytes) {
     return bw_archive_of_all(archive, "presumed_memory", H5T_NATIVE_DOUBLE, 1, bytes);
 }
 
-bw_status bw_recall_memory(const bw_directory *directory, double *bytes) {
-    bw_archive archive;
-    if (!directory->restart || !directory->has_checkpoint)
+static bw_status move_method(bw_archive *archive, int32_t *revision, char **given_keys) {
+    BW_TRY(bw_archive_of_all(archive, "revision", H5T_NATIVE_INT32, 1, revision));
+    return bw_archive_text(archive, "given_keys", given_keys);
+}
+
+static bw_status read_plan(bw_archive *archive, bw_resumption *resumed) {
+    bw_stored_steps steps;
+    bw_stored_band band;
+    if (bw_archive_length(archive, "time/plan") >= 0) {
+        BW_TRY(bw_archive_steps(archive, &steps));
+        if (!(steps.time_step > 0 && steps.levels >= 1 && steps.levels <= BW_MAX_LEVELS))
+            return bw_archive_damaged(archive, "time step");
+        resumed->time_step = steps.time_step;
+        resumed->levels = (int)steps.levels;
         return BW_OK;
+    }
+    BW_TRY(bw_archive_band(archive, &band));
+    resumed->frequency_count = (bw_index)band.count;
+    resumed->period = band.period;
+    resumed->damping = band.damping;
+    return BW_OK;
+}
+
+static bw_status read_header(bw_archive *archive, bw_checkpoint_header *header) {
+    int32_t revision = BW_FIRST_REVISION;
+    *header = (bw_checkpoint_header){.given_keys = ""};
+    BW_TRY(move_memory(archive, &header->memory));
+    BW_TRY(bw_archive_text(archive, "case", &header->case_text));
+    if (bw_archive_length(archive, "revision") >= 0)
+        BW_TRY(move_method(archive, &revision, &header->given_keys));
+    if (revision < BW_FIRST_REVISION || revision > BW_PRESENT_REVISION)
+        return BW_FAIL(archive->hdf.team->context, BW_BAD_INPUT,
+                       "%s: this checkpoint has revision %d of the methods, and this release has "
+                       "up to %d; use a later one",
+                       archive->hdf.title.text, revision, BW_PRESENT_REVISION);
+    header->resumed.revision = (bw_revision)revision;
+    return read_plan(archive, &header->resumed);
+}
+
+bw_status bw_read_checkpoint_header(const bw_directory *directory, bw_checkpoint_header *header) {
+    bw_archive archive;
     BW_TRY(bw_archive_open(directory->team, bw_path_in(directory->name, BW_CHECKPOINT_FILE).text,
-                           KIND, REMEDY, &archive));
-    const bw_status status = move_memory(&archive, bytes);
+                           KIND, FORMAT_VERSION, REMEDY, &archive));
+    const bw_status status = read_header(&archive, header);
     bw_archive_close(&archive);
     return status;
+}
+
+bw_status bw_archive_steps(bw_archive *archive, bw_stored_steps *steps) {
+    return bw_archive_of_all(archive, "time/plan", H5T_NATIVE_DOUBLE,
+                             sizeof *steps / sizeof(double), steps);
+}
+
+bw_status bw_archive_band(bw_archive *archive, bw_stored_band *band) {
+    return bw_archive_of_all(archive, "frequency/band", H5T_NATIVE_DOUBLE,
+                             sizeof *band / sizeof(double), band);
 }
 
 bw_status bw_open_checkpoint(bw_checkpoints *checkpoints) {
@@ -147,6 +197,7 @@ static bw_status write_contents(bw_checkpoints *c, bw_archive *archive, bw_state
     char *folder = strrchr(c->directory->staging, '/') + 1;
     BW_TRY(bw_archive_identity(archive, c->model));
     BW_TRY(move_memory(archive, &(double){c->model->division->presumed_memory}));
+    BW_TRY(move_method(archive, &(int32_t){c->model->input->solver.revision}, &c->given_keys));
     BW_TRY(move_pictures(c, archive, &folder, (bw_stored_picture *)c->snapshots->stored));
     return move(state, archive);
 }
@@ -162,7 +213,7 @@ static bw_status write_checkpoint(bw_checkpoints *c, bw_state_mover *move, void 
         bw_hdf_sync(&c->snapshots->hdf);
         BW_TRY(bw_hdf_status(&c->snapshots->hdf));
     }
-    BW_TRY(bw_archive_create(team, staged.text, path.text, KIND, &archive));
+    BW_TRY(bw_archive_create(team, staged.text, path.text, KIND, FORMAT_VERSION, &archive));
     BW_TRY(write_contents(c, &archive, move, state));
     BW_TRY(bw_archive_close(&archive));
     BW_TRY(bw_agree(team,

@@ -7,12 +7,13 @@
 
 #include <signal.h>
 
-/* Start from the first four members. */
+/* Start from the first five members. */
 typedef struct {
     bw_directory *directory;
     const bw_model *model;
     bw_snapshots *snapshots;
     const volatile sig_atomic_t *stop; /* may be NULL */
+    char *given_keys;                  /* see bw_given_solver_keys */
     bool resuming;
     bw_archive earlier; /* open in the first group until the solver has resumed */
     bool impossible;    /* the ranks share no folder */
@@ -24,9 +25,30 @@ typedef struct {
 /* Writes or reads the solver's state. It is collective over the first group. */
 typedef bw_status bw_state_mover(void *state, bw_archive *archive);
 
-/* Collective. Leaves `bytes` alone unless there is a checkpoint to resume. A solver that was chosen
- * to fit the memory of one job must be chosen again in the next. */
-bw_status bw_recall_memory(const bw_directory *directory, double *bytes);
+/* What a restart must know before it plans. */
+typedef struct {
+    char *case_text;  /* the case as it ran */
+    char *given_keys; /* empty if they are not known */
+    double memory;    /* bytes that the choice of solver presumed */
+    bw_resumption resumed;
+} bw_checkpoint_header;
+
+/* Collective. The folder must hold a checkpoint. */
+bw_status bw_read_checkpoint_header(const bw_directory *directory, bw_checkpoint_header *header);
+
+/* The time solver's plan. The first four are its units, in SI. */
+typedef struct {
+    double velocity, time_step, speed, density;
+    double levels, steps;
+} bw_stored_steps;
+
+/* The frequency solver's. */
+typedef struct {
+    double count, single_count, period, damping;
+} bw_stored_band;
+
+bw_status bw_archive_steps(bw_archive *archive, bw_stored_steps *steps);
+bw_status bw_archive_band(bw_archive *archive, bw_stored_band *band);
 
 /* All collective over all ranks. To resume, a run opens the checkpoint before it touches the
  * folder, and takes over its snapshots once its own file is open. The solver then reads its state,

@@ -41,7 +41,8 @@ bw_path bw_path_in(const char *folder, bw_result_file file) {
 
 bw_hdf bw_stage_hdf(const bw_directory *directory, bw_result_file file, bool parallel) {
     return bw_hdf_create(directory->team, bw_path_in(directory->staging, file).text,
-                         bw_path_in(directory->name, file).text, parallel, false);
+                         bw_path_in(directory->name, file).text, BW_FORMAT_VERSION, parallel,
+                         false);
 }
 
 static bool holds(const char *folder, bw_result_file file) {

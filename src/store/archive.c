@@ -43,8 +43,9 @@ static bw_status status_of(const bw_archive *archive, const char *name) {
 }
 
 bw_status bw_archive_create(const bw_team *team, const char *path, const char *title,
-                            const char *kind, bw_archive *archive) {
-    *archive = (bw_archive){.hdf = bw_hdf_create(team, path, title, true, true), .kind = kind};
+                            const char *kind, int version, bw_archive *archive) {
+    *archive =
+        (bw_archive){.hdf = bw_hdf_create(team, path, title, version, true, true), .kind = kind};
     BW_TRY(bw_hdf_status(&archive->hdf));
     const hid_t type = H5Tcopy(H5T_C_S1);
     H5Tset_size(type, strlen(kind) + 1);
@@ -86,7 +87,7 @@ bool bw_is_archive_of(const char *path, const char *kind) {
 }
 
 /* By one rank, since HDF5 may hang when all of them meet a file that it cannot open. */
-static bw_status identify(const bw_archive *archive) {
+static bw_status identify(const bw_archive *archive, int version) {
     bw_context *context = archive->hdf.team->context;
     const char *path = archive->hdf.path.text;
     if (access(path, R_OK))
@@ -97,21 +98,21 @@ static bw_status identify(const bw_archive *archive) {
     if (strcmp(found.kind, archive->kind) != 0 || found.version < 1)
         return BW_FAIL(context, BW_BAD_INPUT, "%s: this HDF5 file is no %s of biotwave's; %s", path,
                        archive->kind, archive->remedy);
-    if (found.version > BW_FORMAT_VERSION)
+    if (found.version > version)
         return BW_FAIL(
             context, BW_BAD_INPUT,
             "%s: this %s has format %d, and this release reads up to %d; use a later one", path,
-            archive->kind, found.version, BW_FORMAT_VERSION);
+            archive->kind, found.version, version);
     return BW_OK;
 }
 
-bw_status bw_archive_open(const bw_team *team, const char *path, const char *kind,
+bw_status bw_archive_open(const bw_team *team, const char *path, const char *kind, int version,
                           const char *remedy, bw_archive *archive) {
     const bw_path place = bw_path_of("%s", path);
     *archive = (bw_archive){
         {.team = team, .path = place, .title = place, .parallel = true}, true, kind, remedy};
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-    bw_status status = team->rank ? BW_OK : identify(archive);
+    bw_status status = team->rank ? BW_OK : identify(archive, version);
     if (team->rank && access(path, R_OK))
         status =
             BW_FAIL(team->context, BW_BAD_INPUT,

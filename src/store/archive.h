@@ -13,9 +13,10 @@ typedef struct {
     const char *kind, *remedy; /* "checkpoint"; and what to do about a damaged one */
 } bw_archive;
 
+/* `version` is that of the kind's present format. A file of a later one is refused. */
 bw_status bw_archive_create(const bw_team *team, const char *path, const char *title,
-                            const char *kind, bw_archive *archive);
-bw_status bw_archive_open(const bw_team *team, const char *path, const char *kind,
+                            const char *kind, int version, bw_archive *archive);
+bw_status bw_archive_open(const bw_team *team, const char *path, const char *kind, int version,
                           const char *remedy, bw_archive *archive);
 
 bool bw_is_archive_of(const char *path, const char *kind); /* not collective */

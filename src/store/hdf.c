@@ -50,13 +50,12 @@ void bw_hdf_annotate(bw_hdf *hdf, const char *name, const char *text) {
     write_text_attribute(hdf, hdf->file, name, text);
 }
 
-bw_hdf bw_hdf_create(const bw_team *team, const char *path, const char *title, bool parallel,
-                     bool guarded) {
+bw_hdf bw_hdf_create(const bw_team *team, const char *path, const char *title, int version,
+                     bool parallel, bool guarded) {
     bw_hdf hdf = {.team = team,
                   .path = bw_path_of("%s", path),
                   .title = bw_path_of("%s", title),
                   .parallel = parallel};
-    const int version = BW_FORMAT_VERSION;
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
     if (parallel)

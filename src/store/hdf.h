@@ -8,7 +8,8 @@
 
 #include <hdf5.h>
 
-enum { BW_FORMAT_VERSION = 1, BW_DATASET_OVERHEAD = 8192 /* bytes, at most */ };
+enum { BW_FORMAT_VERSION = 1 };      /* of results and partitioned meshes */
+enum { BW_DATASET_OVERHEAD = 8192 }; /* bytes, at most */
 
 typedef struct {
     const bw_team *team;
@@ -31,8 +32,8 @@ typedef struct {
 
 /* Makes a file with its format version. If `parallel`, every call on it is collective. If
  * `guarded`, HDF5 keeps checksums of its own structures. */
-bw_hdf bw_hdf_create(const bw_team *team, const char *path, const char *title, bool parallel,
-                     bool guarded);
+bw_hdf bw_hdf_create(const bw_team *team, const char *path, const char *title, int version,
+                     bool parallel, bool guarded);
 
 /* Returns the outcome of an HDF5 call, and remembers it if it is the first failure. */
 hid_t bw_hdf_watch(bw_hdf *hdf, hid_t outcome);

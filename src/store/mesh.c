@@ -319,7 +319,7 @@ bw_status bw_read_mesh(const bw_team *team, const char *path, bw_mesh *mesh,
     bw_archive archive;
     *mesh = (bw_mesh){0};
     *history = (bw_mesh_history){0};
-    BW_TRY(bw_archive_open(team, path, BW_MESH_KIND, REMEDY, &archive));
+    BW_TRY(bw_archive_open(team, path, BW_MESH_KIND, BW_FORMAT_VERSION, REMEDY, &archive));
     bw_status status = archive_summary(&archive, mesh, history);
     if (status == BW_OK && mesh->whole.cells / team->size > BW_MAX_WHOLE_CELLS)
         status =

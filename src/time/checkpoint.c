@@ -27,22 +27,27 @@ static void move_cell(void *user, bw_index cell, double *row, bool reading) {
         bw_get_cell_state(c->grid, cell, row);
 }
 
-/* The unit of velocity is a sum over the ranks, so it is rounded otherwise on another partition. */
+static bool are_close(double a, double b) {
+    return fabs(a - b) <= 1e-9 * b;
+}
+
+/* The step and the levels were taken from the checkpoint. The unit of velocity is a sum over the
+ * ranks, so it is rounded otherwise on another partition. */
 static bw_status archive_cells(bw_march *s, bw_archive *archive) {
     const bw_units units = s->grid.units;
-    const double own[] = {units.velocity, units.time,          units.speed,
-                          units.density,  s->grid.level_count, s->planned};
-    double stored[BW_COUNT(own)];
-    bw_move_numbers(stored, (double *)own, BW_COUNT(own), false);
-    BW_TRY(bw_archive_of_all(archive, "time/plan", H5T_NATIVE_DOUBLE, BW_COUNT(stored), stored));
-    for (int k = 1; k < BW_COUNT(own); k++)
-        if (!(fabs(stored[k] - own[k]) <= 1e-9 * own[k]))
-            return BW_FAIL(
-                s->model->team->context, BW_BAD_INPUT,
-                "%s was made with %.0f steps of %.9g s, and this run plans %.0f of %.9g s; "
-                "continue it with the program that wrote it",
-                archive->hdf.title.text, stored[5], stored[1], own[5], own[1]);
-    const cells all = {s->model, &s->grid, stored[0] / own[0]};
+    bw_stored_steps stored = {units.velocity, units.time,          units.speed,
+                              units.density,  s->grid.level_count, s->planned};
+    BW_TRY(bw_archive_steps(archive, &stored));
+    if (!are_close(stored.time_step, units.time) || !are_close(stored.speed, units.speed) ||
+        !are_close(stored.density, units.density) || stored.levels != s->grid.level_count ||
+        stored.steps != s->planned)
+        return BW_FAIL(
+            s->model->team->context, BW_BAD_INPUT,
+            "%s was made with %.0f steps of %.9g s for waves of %.9g m/s, and this run "
+            "has %.0f of %.9g s for %.9g m/s; continue it with the program that wrote it",
+            archive->hdf.title.text, stored.steps, stored.time_step, stored.speed, s->planned,
+            units.time, units.speed);
+    const cells all = {s->model, &s->grid, stored.velocity / units.velocity};
     bw_rows rows = bw_rows_of_cells("time/cells", &all.model);
     rows.single = s->grid.kernel->real_size == sizeof(float);
     rows.length = length_of;

@@ -69,7 +69,8 @@ static bw_status smooth(const slope *s) {
 }
 
 static int level_at(int height, int shift, int count) {
-    return (height + shift) / GRADES < count ? (height + shift) / GRADES : count - 1;
+    const int level = height + shift < 0 ? 0 : (height + shift) / GRADES;
+    return level < count ? level : count - 1;
 }
 
 /* Steps of cells, in the whole record. */
@@ -99,6 +100,15 @@ static int cheapest_shift(const bw_case *input, const double *cells, bw_levels *
             levels->finest = finest;
         }
     return best;
+}
+
+/* A restart takes its checkpoint's step and levels. Returns the shift from the longest step. A step
+ * that differs from the planned one by rounding is that one. */
+static int resume_levels(const bw_resumption *resumed, double longest, bw_levels *levels) {
+    if (fabs(resumed->time_step - levels->finest) > 1e-12 * levels->finest)
+        levels->finest = resumed->time_step;
+    levels->count = resumed->levels;
+    return (int)floor(GRADES * log2(longest / levels->finest) + 1e-6);
 }
 
 /* A forced step shorter than the stable one shortens the steps of all levels alike. */
@@ -131,11 +141,16 @@ bw_status bw_choose_levels(const bw_media *media, const bw_step_limit *limit, bo
                                 input->record.duration / BW_WINDOW);
     *levels = (bw_levels){.count = 1, .finest = longest, .gain = 1, .cells = {all}};
     BW_NEW(model->team->context, levels->of_cell, held);
+    const bw_resumption *resumed = &input->solver.resumed;
+    if (resumed->time_step && !local)
+        resume_levels(resumed, longest, levels);
     if (!local)
         return BW_OK;
     double cells[HEIGHTS] = {0}, steps = 0;
     BW_TRY(measure_heights(media, limit, levels, cells));
-    const int shift = cheapest_shift(input, cells, levels);
+    int shift = cheapest_shift(input, cells, levels);
+    if (resumed->time_step && input->solver.local_steps)
+        shift = resume_levels(resumed, longest, levels);
     for (bw_index c = 0; c < held; c++)
         levels->of_cell[c] = (uint8_t)level_at(levels->of_cell[c], shift, levels->count);
     levels->cells[0] = 0;
