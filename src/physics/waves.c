@@ -87,7 +87,7 @@ int bw_squared_frequencies(const bw_medium *medium, const double complex wave[3]
 
 /* The slownesses r, with waves exp(s (t - r x)). The P waves solve det(A - r^2 E) = 0 for the mass
  * A and the stiffness E of (u.n, w.n). */
-static void isotropic_slownesses(const bw_medium *medium, double complex r[BW_WAVE_KINDS]) {
+void bw_isotropic_slownesses(const bw_medium *medium, double complex r[BW_WAVE_KINDS]) {
     const double complex h = medium->stiffness[0][0], mu = medium->stiffness[SHEAR][SHEAR];
     const double complex rho = medium->density, g = medium->fluid_inertia[0];
     if (!medium->solid) {
@@ -145,7 +145,7 @@ void bw_waves_along(const bw_medium *medium, const double direction[3],
                     bw_wave waves[BW_WAVE_KINDS]) {
     double complex r[BW_WAVE_KINDS] = {0};
     if (medium->isotropic)
-        isotropic_slownesses(medium, r);
+        bw_isotropic_slownesses(medium, r);
     else
         general_slownesses(medium, direction, r);
     for (int kind = 0; kind < BW_WAVE_KINDS; kind++) {
@@ -197,7 +197,7 @@ double bw_highest_speed(const bw_medium *medium) {
     double highest = 0, direction[3];
     if (medium->isotropic) {
         double complex r[BW_WAVE_KINDS];
-        isotropic_slownesses(medium, r);
+        bw_isotropic_slownesses(medium, r);
         return 1 / creal(r[medium->motion.anti_plane ? BW_SHEAR : BW_FAST_P]);
     }
     for (int k = 0, count = 1; k < count; k++) {
@@ -215,7 +215,7 @@ double bw_highest_speed(const bw_medium *medium) {
 static bw_face_matrix isotropic_impedance(const bw_medium *medium, const double normal[3]) {
     double complex r[BW_WAVE_KINDS] = {0};
     bw_face_matrix z = {{{0}}};
-    isotropic_slownesses(medium, r);
+    bw_isotropic_slownesses(medium, r);
     const double complex product = r[BW_FAST_P] * r[BW_SLOW_P];
     const double complex over_sum = 1 / (r[BW_FAST_P] + r[BW_SLOW_P]);
     const double complex along = (medium->density + product * medium->stiffness[0][0]) * over_sum;

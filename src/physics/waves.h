@@ -20,6 +20,9 @@ typedef struct {
 void bw_waves_along(const bw_medium *medium, const double direction[3],
                     bw_wave waves[BW_WAVE_KINDS]);
 
+/* The complex slowness r of each wave exp(s (t - r x)) that an isotropic medium has, at any s. */
+void bw_isotropic_slownesses(const bw_medium *medium, double complex r[BW_WAVE_KINDS]);
+
 /* Each wave of a material at a frequency in Hz, in the direction in which it is slowest. */
 void bw_plane_waves(const bw_material *material, bw_motion motion, double frequency,
                     bw_wave waves[BW_WAVE_KINDS]);
