@@ -296,8 +296,30 @@ def test_receiver_tables(command, tmp_path, table):
         ("name,x_old,y\na,0,0\n", ["s.csv:1:", "'x_old'", "no known unit"]),
         ("a N 0 0 0 0\nb N 0 0 0\n", ["s.csv:2:", "STATIONS file has 6"]),
         ("a N 0 0 0 0.001\n", ["s.csv:1:", "burial 0"]),
+        ("x,y,name\n#REF!,0,a\n0,0,b\n", ["s.csv:2:", "'#REF!'"]),
+        ("#N/A,0,0\nb,0,0\n", ["s.csv:1:", "'#N/A'"]),
+        ("a N 0 0 0 0\n#NAME? N 0 0 0 0\n", ["s.csv:2:", "'#NAME?'"]),
+        ("name,x,y\na,NaN,NaN\nb,0,0\n", ["s.csv:2:", "'NaN'"]),
+        ("name,x,y\na,,\nb,0,0\n", ["s.csv:2:", "x is ''"]),
     ],
 )
 def test_faulty_receiver_tables(refused, tmp_path, table, phrases):
     (tmp_path / "s.csv").write_text(table)
     refused(CASE, *phrases, words=["--set", "receivers={file: s.csv}"])
+
+
+@pytest.mark.parametrize(
+    "table, phrase",
+    [
+        ("a,0,0\nname,x,y\nb,0,0\n", "warning: s.csv:1: this row stands above the header"),
+        ("a,0,0\n# name,x,y\nb,0,0\n", "warning: s.csv:1: this row stands above the header"),
+        ("name,x,y,remark\n#1,0,0,wet\nb,0,0,dry\n", "s.csv:2: a row that starts with #"),
+        ("#a N 0 0 0 0\nb N 0 0 0 0\n", "s.csv:1: a row that starts with #"),
+        ("Survey 5, May\nname,x,y\n# moved, in 2020\nb,0,0\n", ""),
+    ],
+)
+def test_no_receiver_is_left_out_without_a_word(check, tmp_path, table, phrase):
+    (tmp_path / "s.csv").write_text(table)
+    facts = check(CASE, "--set", "receivers={file: s.csv}")
+    assert facts["receivers"] == 1 and phrase in facts["log"]
+    assert ("left out" in facts["log"]) == bool(phrase)

@@ -9,7 +9,7 @@ import yaml
 from benchmarks.exact import green
 from benchmarks.grids import grid, write_msh
 from benchmarks.launch import datasets, misfit, read_result
-from cases import ROCK, changed, sample
+from cases import ROCK, changed, in_time, sample, survey
 
 # <with a unit|in SI>
 IN_TIME = """\
@@ -152,9 +152,57 @@ def test_the_time_unit_of_a_wavelet_table(solve, tmp_path, header, unit):
     assert ("no unit of time" in result.log) == ("UTC" in header or "mm/" in header)
 
 
+SAMPLES = "0.02,0\n0.03,1\n0.04,-1\n0.05,0\n"
+
+
+def with_wavelet(tmp_path, table):
+    (tmp_path / "w.csv").write_text(table)
+    return survey(1, 10, ROCK, sources__0__wavelet={"file": "w.csv"}, solver=in_time(2))
+
+
+@pytest.mark.parametrize(
+    "table, line",
+    [
+        ("time,amplitude\n#DIV/0!,0\nn/a,0\n" + SAMPLES, 2),
+        ("time,amplitude\ns,N\noops,0\n" + SAMPLES, 3),
+        ("Zeit,Kraft\n,0\n" + SAMPLES, 2),
+        ("0.01,\n" + SAMPLES, 1),
+        ("O.01,0\n" + SAMPLES, 1),
+        ("NaN NaN\n" + SAMPLES.replace(",", " "), 1),
+        ("t value\n0.01\n" + SAMPLES.replace(",", " "), 2),
+        ("####;0\n" + SAMPLES.replace(",", ";"), 1),
+        (SAMPLES + "#WERT!,0.5\n", 5),
+        (SAMPLES + "#N/A,#N/A\n", 5),
+    ],
+)
+def test_a_broken_row_of_a_wavelet_table(refused, tmp_path, table, line):
+    refused(with_wavelet(tmp_path, table), f"w.csv:{line}:", "lacks a number")
+
+
+@pytest.mark.parametrize(
+    "heading, note",
+    [
+        ("Ricker, 20 Hz\n2024-01-05 10:00\ntime,force\ns,1\n# measured, twice\n", ""),
+        ("time,0\n[s],-\n", ""),
+        ("samples,4\ntime,force\n", "w.csv:1: a row that has a number, but seems to be a title"),
+        ("# 0.00,0\n#0.01,0\n", "w.csv:1: a row that starts with # is left out (and so are 1"),
+    ],
+)
+def test_what_may_stand_above_a_wavelet(solve, tmp_path, heading, note):
+    plain = solve(with_wavelet(tmp_path, SAMPLES)).traces["velocity"]
+    result = solve(with_wavelet(tmp_path, heading + SAMPLES))
+    assert plain.any() and np.array_equal(result.traces["velocity"], plain)
+    assert note in result.log and ("left out" in result.log) == bool(note)
+
+
+def test_a_wavelet_of_zeros(refused, tmp_path):
+    refused(with_wavelet(tmp_path, SAMPLES.replace("1\n", "0\n")), "radiate nothing")
+
+
 @pytest.mark.parametrize(
     "table",
     [
+        "name,x,y\n,mm,[cm]\nA,5,-1",
         "name x (mm) y [cm]\nA 5 -1",
         "y (cm) depth (m) x (mm) name\n-1 0 5 A",
         "# name x y (UTM zone 32)\nA 0.005 -0.01",

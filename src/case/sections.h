@@ -32,6 +32,9 @@ void bw_suggest_solver(bw_context *context, const bw_mesh_summary *mesh, bw_pros
 
 bw_status bw_read_wavelet(const bw_team *team, bw_node *node, bw_wavelet *wavelet);
 
+/* Collective. From the table that a node names. */
+bw_status bw_read_spline(const bw_team *team, bw_node *node, const bw_spline **result);
+
 /* A material's number: typed, or else a grid. It goes to `copies` places in the recipe. */
 void bw_read_property(bw_context *context, bw_named_material *named, bw_node *node,
                       bw_limits limits, double *place, int copies);

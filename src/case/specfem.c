@@ -4,13 +4,21 @@
 #include "base/memory.h"
 #include "case/sections.h"
 
+#include <string.h>
+
 enum { STATION, NETWORK, FIRST, SECOND, ELEVATION, BURIAL, COLUMNS };
 
-static bool next_row(bw_table *table, bw_row *row) {
+/* A spreadsheet's error starts with # too, but is a row. */
+static bool next_row(bw_table *table, bw_row *row, bw_left_out *commented) {
     while (bw_next_line(table)) {
         bw_split_row(table->line, ' ', row);
-        if (row->count && *row->cell[0] != '#')
+        if (row->count &&
+            (*row->cell[0] != '#' || (row->count == COLUMNS && bw_is_error_cell(row->cell[0]))))
             return true;
+        bw_split_row(table->line + strspn(table->line, "# \t"), ' ', row);
+        if (row->count == COLUMNS && bw_stands_for_number(row->cell[FIRST]) &&
+            bw_stands_for_number(row->cell[SECOND]))
+            bw_leave_out(commented, table);
     }
     return false;
 }
@@ -18,7 +26,7 @@ static bool next_row(bw_table *table, bw_row *row) {
 bool bw_is_specfem_table(bw_table table) {
     bw_row row;
     double value;
-    bool fits = next_row(&table, &row) && row.count == COLUMNS &&
+    bool fits = next_row(&table, &row, &(bw_left_out){0}) && row.count == COLUMNS &&
                 !bw_parse_cell(row.cell[NETWORK], ' ', &value);
     for (int c = FIRST; c < COLUMNS && fits; c++)
         fits = bw_parse_cell(row.cell[c], ' ', &value);
@@ -32,13 +40,18 @@ bw_status bw_read_specfem_stations(bw_context *context, const bw_node *entry, bw
     const bw_node *last = bw_optional(entry, "last_column");
     const bool absolute = bw_as_choice(context, last, "burial z", NULL);
     table.separator = ' ';
-    for (bw_row row; next_row(&table, &row);) {
+    bw_left_out commented = {0};
+    for (bw_row row; next_row(&table, &row, &commented);) {
         BW_TRY(bw_take_row(context, &table, &row));
         if (row.count != COLUMNS)
             return BW_REFUSE(context, &table.place,
                              "%d columns, where a STATIONS file has 6: station, network, two "
                              "coordinates, elevation and burial",
                              row.count);
+        if (bw_is_error_cell(row.cell[STATION]))
+            return BW_REFUSE(context, &table.place,
+                             "'%.80s' is a spreadsheet's error; mend or remove the row",
+                             row.cell[STATION]);
         double value[COLUMNS];
         for (int c = FIRST; c < COLUMNS; c++)
             BW_TRY(bw_table_number(context, &table, (bw_column){names[c], "m", ""}, row.cell[c],
@@ -55,6 +68,7 @@ bw_status bw_read_specfem_stations(bw_context *context, const bw_node *entry, bw
                       .specfem = true,
                       .buried = !absolute}));
     }
+    bw_note_left_out(context, &commented, "starts with #");
     return context->status;
 }
 

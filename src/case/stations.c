@@ -158,6 +158,68 @@ static bw_status add_row(bw_context *context, bw_table *table, const layout *col
     return bw_add_receiver(context, input, cell_in(&row, columns->column[NAME]), site);
 }
 
+/* Whether a line that is passed over is as wide as a row, and has a number for each coordinate. */
+static bool looks_like_a_row(const char *line, char separator, const layout *columns) {
+    bw_row row;
+    int numbers = 0;
+    bw_split_row(line, separator, &row);
+    for (int c = 0; c < row.count; c++)
+        numbers += bw_stands_for_number(row.cell[c]);
+    return row.count <= columns->width && numbers >= columns->axes &&
+           row.count >= columns->axes + (columns->column[NAME] == 0);
+}
+
+static void warn_of_rows_above(const bw_context *context, bw_table table, char separator,
+                               const layout *columns) {
+    while (bw_next_line(&table) && table.place.line < columns->first_line)
+        if (*table.line != '#' && looks_like_a_row(table.line, separator, columns)) {
+            bw_warn(context,
+                    "%s: this row stands above the header in line %d, so it is taken as a title "
+                    "and left out; move it down, or put '# ' before it",
+                    bw_node_place(&table.place).text, columns->first_line);
+            return;
+        }
+}
+
+/* A header without units may have a row of them under it. If so, the table moves past that. */
+static void read_row_of_units(bw_table *table, layout *columns) {
+    bw_table ahead = *table;
+    layout with_units = *columns;
+    bw_row row;
+    if (!bw_next_line(&ahead))
+        return;
+    bw_split_row(ahead.line, ahead.separator, &row);
+    for (int i = 0; i < columns->axes; i++) {
+        const char *cell = cell_in(&row, columns->column[i]);
+        read_unit(cell, cell, i, &with_units);
+        if (*columns->unit[i].text || !*with_units.unit[i].text || *with_units.fault.text ||
+            strpbrk(cell, "0123456789"))
+            return;
+    }
+    *columns = with_units;
+    *table = ahead;
+}
+
+static bw_status add_rows(bw_context *context, bw_table *table, const layout *columns, int material,
+                          bw_case *input) {
+    bw_left_out commented = {0};
+    while (bw_next_line(table)) {
+        bw_row row;
+        bw_split_row(table->line, table->separator, &row);
+        if (row.count > 1 && bw_is_error_cell(row.cell[0]))
+            return BW_REFUSE(context, &table->place,
+                             "'%.80s' is a spreadsheet's error; mend or remove the row",
+                             row.cell[0]);
+        if (*table->line != '#')
+            BW_TRY(add_row(context, table, columns, (bw_site){.material = material}, input));
+        else if (looks_like_a_row(table->line + strspn(table->line, "# "), table->separator,
+                                  columns))
+            bw_leave_out(&commented, table);
+    }
+    bw_note_left_out(context, &commented, "starts with #");
+    return BW_OK;
+}
+
 /* Finds the columns, and stops before the first receiver. A title may stand above a header. Returns
  * whether there is a sound one. */
 static bool find_columns(bw_table *table, layout *columns) {
@@ -182,7 +244,8 @@ bw_status bw_read_stations(bw_context *context, const bw_node *entry, const char
     bw_table table = {.place.file = path, .rest = text};
     layout columns = {0};
     const bw_table start = table;
-    if (!find_columns(&table, &columns) && bw_is_specfem_table(start))
+    const bool headed = find_columns(&table, &columns);
+    if (!headed && bw_is_specfem_table(start))
         return bw_read_specfem_stations(context, entry, start, material, input);
     bw_forbid(context, entry, "last_column", "except on a SPECFEM3D STATIONS file");
     BW_TRY(context->status);
@@ -193,18 +256,12 @@ bw_status bw_read_stations(bw_context *context, const bw_node *entry, const char
         return BW_REFUSE(context, &header, "%s", columns.fault.text);
     if (*columns.unused.text)
         bw_say(context, "note: %s: columns not used:%s", path, columns.unused.text);
-    while (columns.axes && bw_next_line(&table)) {
-        if (*table.line != '#') {
-            BW_TRY(add_row(context, &table, &columns, (bw_site){.material = material}, input));
-            continue;
-        }
-        double value;
-        bw_split_row(table.line, table.separator, &row);
-        if (row.count == columns.width &&
-            bw_parse_cell(row.cell[row.count - 1], table.separator, &value))
-            bw_say(context, "note: %s: a row that starts with # is left out",
-                   bw_node_place(&table.place).text);
+    if (headed) {
+        warn_of_rows_above(context, start, table.separator, &columns);
+        read_row_of_units(&table, &columns);
     }
+    if (columns.axes)
+        BW_TRY(add_rows(context, &table, &columns, material, input));
     if (input->receiver_count > before)
         return BW_OK;
     for (table = start; bw_next_line(&table);)

@@ -2,7 +2,9 @@
 
 #include "base/units.h"
 
+#include <ctype.h>
 #include <string.h>
+#include <strings.h>
 
 static const char padding[] = " \t,;\x1a";
 
@@ -80,6 +82,59 @@ static bw_phrase with_point(const char *cell, char separator) {
 
 bool bw_parse_cell(const char *cell, char separator, double *value) {
     return bw_parse_number(with_point(cell, separator).text, value);
+}
+
+static bool is_among(const char *cell, const char *const *words, int count) {
+    for (int k = 0; k < count; k++)
+        if (!strcasecmp(cell, words[k]))
+            return true;
+    return false;
+}
+
+bool bw_is_error_cell(const char *cell) {
+    static const char *const absent[] = {"#N/A", "#NV", "#N/D", "#N/B"};
+    const size_t length = strlen(cell);
+    if (*cell != '#' || length < 3)
+        return false;
+    /* The others are in capitals and end in a mark, in every language. */
+    return is_among(cell, absent, BW_COUNT(absent)) ||
+           (strchr("!?", cell[length - 1]) && !strpbrk(cell, " abcdefghijklmnopqrstuvwxyz"));
+}
+
+bool bw_stands_for_number(const char *cell) {
+    static const char *const words[] = {"nan",  "inf",  "infinity", "n/a",     "n.a.", "na",
+                                        "null", "none", "nil",      "missing", "?"};
+    const char *unsigned_part = cell + (*cell == '-' || *cell == '+');
+    int digits = 0, marks = 0, strangers = 0;
+    if (bw_parse_cell(cell, ';', &(double){0}) || bw_is_error_cell(cell) || !strcmp(cell, "-") ||
+        is_among(unsigned_part, words, BW_COUNT(words)))
+        return true;
+    /* What a column that is too narrow shows, in a spreadsheet and in Fortran. */
+    if (strlen(cell) >= 3 && !cell[strspn(cell, "#*")])
+        return true;
+    for (const char *c = unsigned_part; *c; c++)
+        if (isdigit((unsigned char)*c))
+            digits++;
+        else if (strchr(".,", *c))
+            marks++;
+        else
+            strangers += !strchr("eE+-", *c);
+    /* Dates and times of day are no misspelt numbers. */
+    return digits && digits + marks >= 2 && strangers <= 1 && !strpbrk(cell, ":/");
+}
+
+void bw_leave_out(bw_left_out *rows, const bw_table *table) {
+    if (!rows->count++)
+        rows->first = table->place;
+}
+
+void bw_note_left_out(const bw_context *context, const bw_left_out *rows, const char *why) {
+    bw_phrase more = {""};
+    if (rows->count > 1)
+        bw_append(&more, " (and so are %d more)", rows->count - 1);
+    if (rows->count)
+        bw_say(context, "note: %s: a row that %s is left out%s", bw_node_place(&rows->first).text,
+               why, more.text);
 }
 
 bw_status bw_table_number(bw_context *context, bw_table *table, bw_column column, const char *cell,

@@ -37,6 +37,23 @@ bw_status bw_take_row(bw_context *context, const bw_table *table, bw_row *row);
 /* Where commas do not part the columns, one may be the decimal mark. */
 bool bw_parse_cell(const char *cell, char separator, double *value);
 
+/* Whether a cell is a spreadsheet's error, such as #DIV/0!, which is no comment. */
+bool bw_is_error_cell(const char *cell);
+
+/* Whether a cell is a number or stands for one: it may be misspelt, or NaN, n/a or the like. */
+bool bw_stands_for_number(const char *cell);
+
+/* Rows that look like data, but are left out. Start from {0}. */
+typedef struct {
+    int count;
+    bw_node first;
+} bw_left_out;
+
+void bw_leave_out(bw_left_out *rows, const bw_table *table);
+
+/* Says nothing if there are none. `why` completes "a row that". */
+void bw_note_left_out(const bw_context *context, const bw_left_out *rows, const char *why);
+
 typedef struct {
     const char *name, *wanted; /* the unit to convert to */
     const char *unit;          /* from its heading; may be empty */
