@@ -71,6 +71,17 @@ int bw_box_side_named(const char *name, int dimension) {
     return -1;
 }
 
+int bw_side_named(const char *name, int dimension) {
+    if (!strcmp(name, "top"))
+        return 2 * dimension - 1;
+    return strcmp(name, "bottom") ? bw_box_side_named(name, dimension) : 2 * dimension - 2;
+}
+
+const char *bw_boundary_name(bw_boundary kind) {
+    static const char *const names[] = {"absorbing", "free", "rigid", "periodic", "pml"};
+    return names[kind];
+}
+
 bw_status bw_case_find_periodic(bw_context *context, int dimension, bw_case *input) {
     bool periodic[BW_MAX_FACES];
     for (int side = 0; side < BW_MAX_FACES; side++)
@@ -78,7 +89,7 @@ bw_status bw_case_find_periodic(bw_context *context, int dimension, bw_case *inp
             input->default_boundary.joint.boundary == BW_PERIODIC && side < 2 * dimension;
     for (const bw_boundary_rule *rule = input->boundaries;
          rule < input->boundaries + input->boundary_count; rule++) {
-        const int side = bw_box_side_named(rule->node->key, dimension);
+        const int side = bw_side_named(rule->node->key, dimension);
         if (side >= 0)
             periodic[side] = rule->joint.boundary == BW_PERIODIC;
         else if (rule->joint.boundary == BW_PERIODIC)

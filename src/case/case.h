@@ -212,6 +212,16 @@ bw_status bw_finish_material(bw_context *context, bw_named_material *named, cons
 int bw_box_side_named(const char *name, int dimension);
 const char *bw_box_side_name(int side);
 
+/* The same, with "bottom" and "top" for the two sides of the last axis. */
+int bw_side_named(const char *name, int dimension);
+
+/* Number 0 is the default, and the other keys follow in their order. */
+static inline const bw_boundary_rule *bw_boundary_numbered(const bw_case *input, int number) {
+    return number ? &input->boundaries[number - 1] : &input->default_boundary;
+}
+
+const char *bw_boundary_name(bw_boundary kind);
+
 /* NULL if the case has what a run needs, and otherwise what it lacks, with the remedy. */
 const char *bw_case_lacks(const bw_case *input);
 

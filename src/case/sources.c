@@ -1,5 +1,4 @@
 #include "base/memory.h"
-#include "base/vector3.h"
 #include "case/sections.h"
 
 #include <math.h>
@@ -28,11 +27,6 @@ static bw_status read_source(const bw_team *team, const bw_case *input, bw_node 
             (k < 3 ? bw_as_number(context, explosion, strength_units[axes + 1], BW_ANY) : 0);
     if (!entry->force.node && !explosion && !(moment && moment->count))
         bw_refuse(context, node, "give its strength, as 'force', 'moment' or 'explosion'");
-    double strength = bw_length(entry->force.x);
-    for (int k = 0; k < BW_COUNT(moment_keys); k++)
-        strength += fabs(entry->source.moment[k]);
-    if (strength == 0 && context->status == BW_OK)
-        bw_warn(context, "%s: this source has no strength", bw_node_place(node).text);
     if (input->harmonic && bw_optional(node, "wavelet"))
         return BW_REFUSE(context, bw_optional(node, "wavelet"),
                          "the first source has no wavelet; give one to all sources, or to none");

@@ -70,3 +70,14 @@ void bw_search_columns(const bw_mesh *mesh, bw_search_point *points, bw_index co
     search(mesh, points, count, margin,
            (query){.dimension = mesh->whole.dimension - 1, .visit = visit, .user = user});
 }
+
+void bw_arrange_points(bw_search_point *points, bw_index count, int axes) {
+    arrange(points, count, 0, axes);
+}
+
+void bw_search_box(const bw_search_point *points, bw_index count, int axes, const double min[3],
+                   const double max[3], bw_index number, bw_search_visitor *visit, void *user) {
+    const query box = {axes,  number, {min[0], min[1], min[2]}, {max[0], max[1], max[2]},
+                       visit, user};
+    descend(&box, points, count, 0);
+}

@@ -21,4 +21,10 @@ void bw_search_cells(const bw_mesh *mesh, bw_search_point *points, bw_index coun
 void bw_search_columns(const bw_mesh *mesh, bw_search_point *points, bw_index count, double margin,
                        bw_search_visitor *visit, void *user);
 
+/* The two halves of such a search, over the first `axes` axes: the points are reordered once, and
+ * then those inside any box can be visited. The visitor gets `number` in place of a cell. */
+void bw_arrange_points(bw_search_point *points, bw_index count, int axes);
+void bw_search_box(const bw_search_point *points, bw_index count, int axes, const double min[3],
+                   const double max[3], bw_index number, bw_search_visitor *visit, void *user);
+
 #endif

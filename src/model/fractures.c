@@ -2,7 +2,7 @@
 #include "base/memory.h"
 #include "base/vector3.h"
 #include "mesh/geometry.h"
-#include "model/model.h"
+#include "model/review.h"
 #include "parallel/halo.h"
 
 /* A bit for each corner of a cell, by where it lies from a plane. */
@@ -31,6 +31,13 @@ static bool is_on_plane(const bw_shape_face *face, placing p) {
         if (!(p.on >> face->corner[k] & 1))
             return false;
     return true;
+}
+
+bool bw_fracture_covers(const bw_mesh *mesh, const bw_fracture *fracture, int32_t group,
+                        bw_index cell, int face) {
+    return group < 0 ? is_on_plane(&bw_shape_of(mesh, cell)->face[face],
+                                   place_corners(mesh, cell, fracture))
+                     : bw_label_has(&mesh->groups, bw_sides(mesh, cell)[face].label, group);
 }
 
 /* Judged at the point of the plane that is nearest the cell's centre. */

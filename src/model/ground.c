@@ -1,42 +1,23 @@
 /* The height of a 3D mesh's top, for receivers that are buried below it. */
 #include "base/memory.h"
-#include "base/vector3.h"
-#include "mesh/geometry.h"
+#include "mesh/facet.h"
 #include "model/model.h"
+
+#include <math.h>
 
 typedef struct {
     const bw_mesh *mesh;
     double *height; /* by a point's number */
 } survey;
 
-/* Where the vertical through the origin meets a triangle that faces up; else minus infinity. */
-static double height_of(const double a[3], const double b[3], const double c[3]) {
-    const double wa = b[0] * c[1] - b[1] * c[0], wb = c[0] * a[1] - c[1] * a[0],
-                 wc = a[0] * b[1] - a[1] * b[0], area = wa + wb + wc;
-    if (!(area > BW_ON_A_FACE * (fabs(wa) + fabs(wb) + fabs(wc))) ||
-        fmin(wa, fmin(wb, wc)) < -BW_ON_A_FACE * area)
-        return -INFINITY;
-    return (wa * a[2] + wb * b[2] + wc * c[2]) / area;
-}
-
-/* A face is taken as a fan of triangles round its middle. */
 static void sound_cell(void *user, bw_index cell, const bw_search_point *point) {
     const survey *s = user;
-    const bw_shape_facts *shape = bw_shape_of(s->mesh, cell);
-    const double origin[3] = {point->position[0], point->position[1], 0};
-    for (int f = 0; f < shape->faces; f++) {
-        const int count = shape->face[f].count;
-        double corner[4][3], middle[3] = {0};
+    for (int f = 0; f < bw_shape_of(s->mesh, cell)->faces; f++) {
         if (bw_sides(s->mesh, cell)[f].neighbour != BW_NO_CELL)
             continue;
-        for (int k = 0; k < count; k++) {
-            bw_subtract(s->mesh->vertex[bw_corners(s->mesh, cell)[shape->face[f].corner[k]]],
-                        origin, corner[k]);
-            bw_add_scaled(middle, 1.0 / count, corner[k]);
-        }
-        for (int k = 0; k < count; k++)
-            s->height[point->number] = fmax(s->height[point->number],
-                                            height_of(corner[k], corner[(k + 1) % count], middle));
+        const bw_facet facet = bw_facet_of(s->mesh, cell, f);
+        s->height[point->number] =
+            fmax(s->height[point->number], bw_facet_height(&facet, point->position));
     }
 }
 

@@ -151,6 +151,19 @@ bw_status bw_review_model(bw_model *model);
 /* Collective. Adds the height of the ground to the points of the receivers that are buried. */
 bw_status bw_bury_receivers(const bw_model *model, bw_search_point *receivers);
 
+/* Which way a face of the boundary looks. The walls of cavities and overhangs are covered. */
+typedef enum { BW_INNER, BW_SIDEWAYS, BW_TOP, BW_BOTTOM, BW_COVERED, BW_ASPECTS } bw_aspect;
+
+/* Collective. The bw_aspect of each side of the owned cells, newly allocated. */
+bw_status bw_find_aspects(const bw_model *model, uint8_t **aspects);
+
+/* The side of the bounding box that a face lies flat on, or -1. */
+int bw_box_side_of(const bw_mesh *mesh, bw_index cell, int face);
+
+/* Collective. Sets the model's boundary_extent, and warns of faces that seem to be forgotten.
+ * `rules` has the number of each side's rule, as bw_boundary_numbered takes it. */
+bw_status bw_review_boundaries(bw_model *model, const uint16_t *rules, const uint8_t *aspects);
+
 /* What those share. */
 bool bw_is_confined(const bw_mesh_summary *whole, const bw_confines *box, const double point[3]);
 bw_status bw_set_joint(bw_model *model, bw_index cell, int face, const bw_joint *joint);

@@ -1,9 +1,10 @@
 /* The last stage of a model's build: finds where the model differs from what its case seems to
  * say. */
-#include "base/memory.h"
-#include "model/model.h"
+#include "model/review.h"
 
-#include <math.h>
+#include "base/memory.h"
+#include "base/vector3.h"
+#include "mesh/geometry.h"
 
 static void widen_speeds(const bw_model *model, bw_index variant, bw_speed_range *range) {
     const bw_motion motion = model->input->motion;
@@ -49,8 +50,59 @@ static bw_status measure_speeds(bw_model *model) {
     return BW_OK;
 }
 
+static bw_bounds bounds_of(const bw_location *sites, bw_index count) {
+    bw_bounds bounds = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+    for (bw_index k = 0; k < count; k++)
+        for (int i = 0; i < 3; i++) {
+            bounds.min[i] = fmin(bounds.min[i], sites[k].position[i]);
+            bounds.max[i] = fmax(bounds.max[i], sites[k].position[i]);
+        }
+    return bounds;
+}
+
+bw_horizon bw_horizon_of(const bw_model *model) {
+    static const bw_bounds everywhere = {{-INFINITY, -INFINITY, -INFINITY},
+                                         {INFINITY, INFINITY, INFINITY}};
+    const bw_case *input = model->input;
+    const bw_record *record = &input->record;
+    const bool traces_only = input->receiver_count && record->samples && !record->energy &&
+                             !record->snapshot_count && !record->spectrum_count;
+    bw_horizon horizon = {
+        .sources = input->initial_count || !input->source_count
+                       ? everywhere
+                       : bounds_of(model->location, input->source_count),
+        .receivers = traces_only
+                         ? bounds_of(model->location + input->source_count, input->receiver_count)
+                         : everywhere,
+        .duration = record->samples && !record->spectrum_count ? record->duration : INFINITY};
+    /* An anisotropic material may be faster between the axes than along them. */
+    for (int m = 0; m < input->material_count; m++)
+        for (int kind = 0; kind < BW_WAVE_KINDS; kind++)
+            horizon.speed = fmax(horizon.speed, (input->materials[m].material.isotropic ? 1 : 1.3) *
+                                                    model->speeds[m].greatest[kind]);
+    return horizon;
+}
+
+double bw_least_time(const bw_model *model, const bw_horizon *horizon, bw_index cell,
+                     const bw_bounds *bounds) {
+    double min[3], max[3], gap[3] = {0};
+    bw_cell_bounds(&model->mesh, cell, min, max);
+    for (int i = 0; i < 3; i++)
+        if (!model->input->periodic[i])
+            gap[i] = fmax(0, fmax(bounds->min[i] - max[i], min[i] - bounds->max[i]));
+    return bw_length(gap) / horizon->speed;
+}
+
+bool bw_is_in_sight(const bw_model *model, const bw_horizon *horizon, bw_index cell) {
+    return bw_least_time(model, horizon, cell, &horizon->sources) +
+               bw_least_time(model, horizon, cell, &horizon->receivers) <=
+           horizon->duration;
+}
+
 bw_status bw_review_model(bw_model *model) {
-    BW_NEW(model->team->context, model->silent_source, model->input->source_count);
-    BW_NEW(model->team->context, model->silent_fields, model->input->receiver_count);
-    return measure_speeds(model);
+    BW_TRY(measure_speeds(model));
+    BW_TRY(bw_measure_region_moves(model));
+    BW_TRY(bw_measure_fracture_moves(model));
+    BW_TRY(bw_find_silent_sites(model));
+    return bw_review_initial_states(model);
 }
