@@ -315,20 +315,6 @@ def test_tetrahedra_beside_hexahedra_are_refused(refused, tmp_path):
     refused(sample(3, 0, mesh=mesh, solver=in_time()), "both tetrahedra and hexahedra")
 
 
-def test_a_long_closed_run_is_warned_of_aders_slow_growth(check):
-    case = sample(
-        1,
-        60,
-        boundaries={"xmin": "free", "xmax": "rigid"},
-        solver=in_time(6),
-        record__duration=1e-3,
-    )
-    assert (
-        "amplify" in check(case)["log"]
-        and "amplify" not in check(changed(case, solver__scheme="rk4"))["log"]
-    )
-
-
 def test_memory_per_cell_and_its_estimate(solve):
     small, large = (
         solve(sample(3, n, solver=in_time(), record__duration=2e-7)).record for n in (4, 24)

@@ -31,6 +31,14 @@ static bool find_depths(const bw_model *model, bw_index cell, int side, double d
     return depths[1] > 0.02 * (depths[1] - depths[0]);
 }
 
+double bw_lowest_dominant_frequency(const bw_model *model) {
+    const bw_case *input = model->input;
+    double lowest = model->frequency;
+    for (int k = 0; k < input->source_count && input->record.samples; k++)
+        lowest = fmin(lowest, bw_wavelet_dominant_frequency(&input->sources[k].source.wavelet));
+    return lowest;
+}
+
 bool bw_has_layers(const bw_model *model) {
     bool any = false;
     for (int side = 0; side < BW_MAX_FACES; side++)

@@ -121,6 +121,9 @@ bw_stretch bw_stretch_of(const bw_model *model, bw_index cell);
 bw_stretch bw_stretch_across(const bw_model *model, bw_index cell);
 bw_stretch bw_stretch_of_face(const bw_model *model, bw_index cell, int face, bool sideways);
 
+/* Hz. The least dominant frequency of any source; without sources, the model's own. */
+double bw_lowest_dominant_frequency(const bw_model *model);
+
 /* Hz. What the cells must resolve: the dominant frequency, or the highest of the spectra. */
 double bw_resolved_frequency(const bw_model *model);
 

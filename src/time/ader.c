@@ -4,6 +4,7 @@
  * The prediction ignores the faces, which is right while the jumps on them are small. Around a
  * point source they are not, and ignoring them would shift the source in time by up to half a step.
  * So there a prelude finds the fluxes of the step's start, and the prediction holds them constant.
+ * A long run does the same wherever waves would otherwise grow; see growth.h.
  *
  * Between two levels, the lower cell needs the higher one's mean over each half of its step. The
  * first is a prediction of its own, and the second is what that leaves of the whole mean. The

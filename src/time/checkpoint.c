@@ -81,6 +81,7 @@ bw_status bw_archive_march(void *state, bw_archive *archive) {
     bw_march *s = state;
     BW_TRY(bw_archive_position(s, archive));
     BW_TRY(archive_cells(s, archive));
+    BW_TRY(bw_archive_watch(&s->watch, archive));
     BW_TRY(bw_archive_recorder(&s->recorder, archive));
     return archive_traces(s, archive);
 }

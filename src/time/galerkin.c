@@ -1,6 +1,7 @@
 #include "time/galerkin.h"
 
 #include "base/memory.h"
+#include "time/growth.h"
 #include "time/march.h"
 
 #include <math.h>
@@ -32,16 +33,6 @@ static bw_phrase objection(const bw_model *model) {
     return reason;
 }
 
-static bool absorbs(const bw_model *model) {
-    const bw_mesh *mesh = &model->mesh;
-    bool any = false;
-    for (bw_index c = 0; c < mesh->cell_count; c++)
-        for (int f = 0; f < bw_shape_of(mesh, c)->faces; f++)
-            any |= bw_sides(mesh, c)[f].neighbour == BW_NO_CELL &&
-                   bw_joint_at(model, c, f)->boundary == BW_ABSORBING;
-    return bw_max_of(model->team, any) > 0;
-}
-
 static bw_status judge_step(bw_march *s) {
     const bw_case *input = s->model->input;
     const bw_time_scheme *scheme = s->terms.scheme;
@@ -64,13 +55,9 @@ static bw_status judge_step(bw_march *s) {
                              : "check its unit, and the mesh's smallest cell");
     s->planned =
         ldexp(bw_cycles_in_record(&input->record, bw_longest_cycle(s)), s->terms.levels.count - 1);
-    const double gain = s->limit.growth * pow(step / s->limit.for_waves, 2) * s->planned;
-    if (gain > 0.1 && !absorbs(s->model))
-        bw_warn(
-            context,
-            "over this many steps %s may amplify barely resolved waves %.2g times, and no boundary "
-            "lets them out; scheme: rk4, or ader below degree 4, has no such growth",
-            scheme->title, exp(gain));
+    if (s->limit.gain > BW_HARMLESS_GAIN && step <= s->limit.stable)
+        bw_warn(context, "over this many steps %s may amplify some waves %.2g times; %s",
+                scheme->title, exp(fmin(s->limit.gain, 99)), bw_cure_for_growth(&input->solver));
     return BW_OK;
 }
 
@@ -82,6 +69,7 @@ static bw_status set_terms(const bw_model *model, bw_step_limit *limit, bw_grid_
     BW_TRY(bw_prepare_media(model, &terms->media));
     BW_TRY(bw_find_step_limit(&terms->media, terms->scheme, limit));
     BW_TRY(bw_choose_levels(&terms->media, limit, choice->local_steps, &terms->levels));
+    terms->holds_fluxes = limit->holds_fluxes;
     terms->units = (bw_units){terms->levels.finest, limit->speed, limit->density, 1};
     return BW_OK;
 }
@@ -178,6 +166,11 @@ static void describe(const void *state) {
         bw_say(context,
                "note: with local_time_stepping: true the cells would take %.3g times fewer steps",
                s->missed_gain);
+    if (s->limit.held_cells > 0)
+        bw_say(context,
+               "note: so that no wave grows over this many steps, ADER predicts with the fluxes in "
+               "%.0f cells, at about twice their cost",
+               s->limit.held_cells);
     bw_describe_fits(&s->terms.media);
 }
 

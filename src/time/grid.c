@@ -90,8 +90,9 @@ static void mark_near(void *near, bw_index cell, const bw_search_point *source) 
     ((bool *)near)[cell] = true;
 }
 
-/* Near means within a diagonal of the cell's bounding box. */
-static bw_status find_cells_near_sources(bw_grid *grid) {
+/* Near means within a diagonal of the cell's bounding box. Cells that hold their fluxes against
+ * slow growth are treated as if they were. */
+static bw_status find_cells_near_sources(bw_grid *grid, const bool *holds_fluxes) {
     const bw_model *model = grid->model;
     const bw_index count = model->input->source_count;
     bw_search_point *sources;
@@ -111,6 +112,8 @@ static bw_status find_cells_near_sources(bw_grid *grid) {
         images += exists;
     }
     bw_search_cells(&model->mesh, sources, images, 1, mark_near, grid->near_source);
+    for (bw_index c = 0; c < model->mesh.cell_count; c++)
+        grid->near_source[c] |= holds_fluxes[c];
     BW_TRY(bw_halo_of_cells(model->team, &model->mesh, sizeof *grid->near_source, &halo));
     bw_halo_exchange(&halo, grid->near_source);
     bw_halo_free(&halo);
@@ -142,7 +145,7 @@ bw_status bw_grid_sort(const bw_grid_terms *terms, int shot, bw_grid *grid) {
                                        choice->degree, grid->operators[shape]));
             grid->face_size = grid->operators[shape]->reference.face_size;
         }
-    BW_TRY(find_cells_near_sources(grid));
+    BW_TRY(find_cells_near_sources(grid, terms->holds_fluxes));
     BW_TRY(form_batches(grid));
     return bw_estimate_matrices(grid);
 }

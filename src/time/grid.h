@@ -73,7 +73,7 @@ typedef struct {
     bw_index shelf_count;
     bw_index *cell_at;    /* by batch and lane; BW_NO_CELL in an idle lane */
     bw_index *place_of;   /* by cell: batch lanes + lane */
-    bool *near_source;    /* by cell, ghosts too */
+    bool *near_source;    /* by cell, ghosts too; or it takes the prelude against slow growth */
     const uint8_t *level; /* likewise */
     bw_index table_count;
     bw_flux_table *tables;
@@ -91,6 +91,7 @@ typedef struct {
     bw_media media;
     const bw_time_scheme *scheme;
     bw_levels levels;
+    const bool *holds_fluxes; /* by owned cell: it takes the prelude, even far from any source */
     bw_units units;
     int threads;
 } bw_grid_terms;

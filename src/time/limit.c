@@ -4,6 +4,7 @@
 #include "base/vector3.h"
 #include "mesh/geometry.h"
 #include "time/faces.h"
+#include "time/growth.h"
 
 /* The Courant numbers at which a fluid, the worst medium, turns unstable, by degree; found by
  * bisection on periodic, walled and stretched meshes. Heun's are ADER's at degree 1. Above that it
@@ -23,12 +24,6 @@ static const double courant[BW_SCHEMES][KINDS][BW_MAX_DEGREE] = {
 /* Per step, over all axes, where a layer stretches areas: that scales the fluxes, which are
  * explicit. */
 #define MOST_DAMPING 0.7
-
-/* At those steps in 1D, barely resolved waves gain this share per step, by von Neumann's analysis.
- * It goes as the square of the step, which is about 1 / dimension of that. */
-static const double growth[BW_SCHEMES][BW_MAX_DEGREE] = {
-    [BW_ADER] = {0, 0, 0, 4e-6, 4e-5, 9e-5, 1e-4},
-    [BW_RK2] = {0, 1e-5, 3e-5, 2e-5, 1e-5, 7e-6, 4e-6}};
 
 /* The stiffest mode of a cell is a jump on all its faces at once, so their rates add up. In a solid
  * the faces across the first one count for less, by `sideways`, as far as they are at right angles
@@ -115,8 +110,10 @@ bw_status bw_find_step_limit(const bw_media *media, const bw_time_scheme *scheme
     enum { BOTH, WAVES, SPEED, DENSITY };
     double most[4] = {0};
     variant_facts *known;
-    double *of_cell;
+    double *of_cell, *for_waves, *along_one;
     BW_NEW(model->team->context, of_cell, mesh->cell_count);
+    BW_NEW(model->team->context, for_waves, mesh->cell_count);
+    BW_NEW(model->team->context, along_one, mesh->cell_count);
     BW_NEW(model->team->context, known, bw_variant_count(model));
     for (bw_index c = 0; c < mesh->cell_count; c++) {
         variant_facts *facts = &known[model->variant[c]];
@@ -129,28 +126,33 @@ bw_status bw_find_step_limit(const bw_media *media, const bw_time_scheme *scheme
                          : shape == BW_TETRAHEDRON ? TETRAHEDRON
                                                    : TENSOR;
         const double sideways = input->solver.lax_friedrichs ? 1 : facts->sideways;
-        const double rate =
-            fmax(facts->speed * tightness_of(mesh, c, &basis, sideways) /
-                     (MARGIN * courant[input->solver.scheme][kind][input->solver.degree - 1]),
-                 media->on_areas ? damping / MOST_DAMPING : 0);
+        const double tightness = tightness_of(mesh, c, &basis, sideways);
+        const double of_waves =
+            facts->speed * tightness /
+            (MARGIN * courant[input->solver.scheme][kind][input->solver.degree - 1]);
+        const double rate = fmax(of_waves, media->on_areas ? damping / MOST_DAMPING : 0);
         const double drag_rate =
             scheme->drag_limit ? (facts->relaxation + damping + relaxation_of_faces(media, c)) /
                                      (MARGIN * scheme->drag_limit)
                                : 0;
         of_cell[c] = 1 / (rate + drag_rate);
+        for_waves[c] = 1 / of_waves;
+        along_one[c] = kind == TENSOR ? tightness_of(mesh, c, &basis, 0) / tightness
+                                      : 1.0 / mesh->whole.dimension;
         most[BOTH] = fmax(most[BOTH], rate + drag_rate);
         most[WAVES] = fmax(most[WAVES], rate);
         most[SPEED] = fmax(most[SPEED], facts->speed);
         most[DENSITY] = fmax(most[DENSITY], facts->density);
     }
     bw_max(model->team, most, BW_COUNT(most));
-    *limit = (bw_step_limit){1 / most[BOTH],
-                             1 / most[WAVES],
-                             growth[input->solver.scheme][input->solver.degree - 1] /
-                                 pow(mesh->whole.dimension, 2),
-                             most[SPEED],
-                             most[DENSITY],
-                             of_cell};
+    *limit = (bw_step_limit){.stable = 1 / most[BOTH],
+                             .for_waves = 1 / most[WAVES],
+                             .speed = most[SPEED],
+                             .density = most[DENSITY],
+                             .of_cell = of_cell};
+    BW_TRY(bw_curb_growth(media, for_waves, along_one, limit));
     bw_free(model->team->context, known);
+    bw_free(model->team->context, for_waves);
+    bw_free(model->team->context, along_one);
     return BW_OK;
 }

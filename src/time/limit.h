@@ -8,10 +8,13 @@
 typedef struct {
     double stable;    /* s, with a margin */
     double for_waves; /* s; the same without any explicit relaxation */
-    double growth;    /* per step, of the amplitude of the worst mode, at the stable step */
     double speed;     /* m/s, the highest */
     double density;   /* kg/m3, likewise */
     double *of_cell;  /* s; what each owned cell would allow */
+    /* See growth.h. */
+    bool *holds_fluxes; /* by owned cell: its prediction does, against slow growth */
+    double held_cells;  /* how many those are, on all ranks */
+    double gain; /* the logarithm of what the worst wave may still grow by, over the record */
 } bw_step_limit;
 
 /* Collective. */

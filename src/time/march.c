@@ -4,6 +4,7 @@
 #include "base/system.h"
 #include "mesh/geometry.h"
 #include "time/energy.h"
+#include "time/growth.h"
 #include "time/pictures.h"
 
 #include <inttypes.h>
@@ -11,9 +12,35 @@
 
 /* Each look is a sum over all ranks. */
 enum { STEPS_PER_LOOK = 8, SECONDS_PER_CHECKPOINT = 600 };
+/* A reading of the energy costs a few steps of every cell. */
+enum { LEAST_STEPS_PER_READING = 256, MOST_READINGS = 200 };
 
-static void blame(const bw_march *s, bw_index cell, double earliest) {
-    const bw_team *team = s->model->team;
+/* Of the causes that this run can have, with their cures. */
+static bw_phrase advise(const bw_march *s, bool pml_may_be_at_fault) {
+    const double step = s->terms.levels.finest;
+    double sideways = 0;
+    bw_phrase advice = {""};
+    for (int side = 0; side < BW_MAX_FACES; side++)
+        sideways = fmax(sideways, s->model->layers[side].profile.sideways);
+    if (step > s->limit.stable)
+        bw_append(&advice, "the step is too long, so set solver.time_step below %.4g s",
+                  s->limit.stable);
+    else if (s->limit.gain > BW_HARMLESS_GAIN)
+        bw_append(&advice, "%s amplifies some waves over this many steps; %s",
+                  s->terms.scheme->title, bw_cure_for_growth(&s->model->input->solver));
+    else if (!pml_may_be_at_fault)
+        bw_append(&advice, "set solver.time_step below %.4g s", 0.8 * step);
+    if (step > s->limit.stable || !pml_may_be_at_fault)
+        return advice;
+    bw_append(&advice, "%swaves can grow in a PML, so ", *advice.text ? ". Also, " : "");
+    if (sideways < 0.5)
+        bw_append(&advice, "give it 'sideways: %.2g', let interfaces cross it smoothly, or ",
+                  fmax(0.1, 2 * sideways));
+    bw_append(&advice, "use an absorbing boundary in its place");
+    return advice;
+}
+
+static void fail(const bw_march *s, const char *what, bool pml_may_be_at_fault) {
     bw_phrase kept = {""};
     if (s->grid.shot)
         bw_append(&kept, "That was in shot %d, counting from 0; the earlier ones are kept",
@@ -21,24 +48,35 @@ static void blame(const bw_march *s, bw_index cell, double earliest) {
     else
         bw_append(&kept, "The traces up to %.6g s are kept, but the growth spoils their end",
                   s->sound_time);
+    bw_record_failure(s->model->team->context, BW_SOLVER_FAILED, "%s: %s; %s. %s",
+                      bw_node_place(s->model->input->solver.node).text, what,
+                      advise(s, pml_may_be_at_fault).text, kept.text);
+}
+
+static void blame_cell(const bw_march *s, bw_index cell, double earliest) {
     const bw_mesh *mesh = &s->model->mesh;
-    const bw_case *input = s->model->input;
     const bw_stretch stretch = bw_stretch_of(s->model, cell);
+    bw_phrase what = {""};
     double centre[3];
     bw_measure_cell(mesh, cell, centre);
-    bw_record_failure(
-        team->context, BW_SOLVER_FAILED,
-        "%s: the solution blew up at %.6g s, in cell %" PRId64
-        " of '%s' at %s; %sset solver.time_step below "
-        "%.4g s. %s",
-        bw_node_place(input->solver.node).text, earliest, mesh->cell[cell].number,
-        input->materials[s->model->material[cell]].node->key,
-        bw_phrase_point(centre, mesh->whole.dimension).text,
-        bw_stretched_axes(&stretch) && s->terms.levels.finest <= s->limit.stable
-            ? "that is in a PML, so give it 'sideways: 0.1', let interfaces cross it smoothly, "
-              "or "
-            : "",
-        fmin(s->limit.stable, 0.8 * s->terms.levels.finest), kept.text);
+    bw_append(&what, "the solution blew up at %.6g s, in cell %" PRId64 " of '%s' at %s", earliest,
+              mesh->cell[cell].number,
+              s->model->input->materials[s->model->material[cell]].node->key,
+              bw_phrase_point(centre, mesh->whole.dimension).text);
+    fail(s, what.text, bw_stretched_axes(&stretch));
+}
+
+/* Collective. The traces are kept up to where the energy was least. */
+static bw_status blame_energy(bw_march *s) {
+    const bw_watch *watch = &s->watch;
+    bw_phrase what = {""};
+    bw_append(&what,
+              "the solution grows: its energy rose %.2g times from %.4g to %.4g s, after the "
+              "sources had ended",
+              watch->rise, watch->least_time, s->at.time);
+    s->sound_time = watch->least_time;
+    fail(s, what.text, bw_has_layers(s->model));
+    return bw_agree(s->model->team, s->model->team->context->status);
 }
 
 static bw_phrase name_position(const bw_march *s) {
@@ -63,9 +101,15 @@ static bw_status look(bw_march *s) {
                       bw_checkpoint_wish(checkpoints, SECONDS_PER_CHECKPOINT)};
     bw_max(team, news, BW_COUNT(news));
     if (own && own->runaway_time == -news[0])
-        blame(s, own->runaway_cell, own->runaway_time);
+        blame_cell(s, own->runaway_cell, own->runaway_time);
     if (!isinf(news[0]))
         return bw_agree(team, team->context->status);
+    const double spacing =
+        s->at.steps >= s->planned
+            ? 0
+            : fmax(LEAST_STEPS_PER_READING * s->terms.levels.gain, s->planned / MOST_READINGS);
+    if (bw_watch_energy(&s->watch, &s->grid, s->at.time, s->at.steps, spacing))
+        return blame_energy(s);
     s->sound_time = s->at.time;
     bw_progress_report(&s->progress, fraction_done(s), "%s, t = %.4g s", name_position(s).text,
                        s->at.time);
@@ -177,7 +221,7 @@ static bw_status solve_shot(bw_march *s, bool first) {
     return status;
 }
 
-/* The shots share the model, the fits and the step. Each sorts the cells afresh, since those near
+/* The shots share the model and the step. Each sorts the cells afresh, since those near
  * its sources are treated apart. */
 bw_status bw_march_through(bw_march *s, bw_results *results) {
     bw_context *context = s->model->team->context;
@@ -194,6 +238,7 @@ bw_status bw_march_through(bw_march *s, bw_results *results) {
             s->at = (bw_position){.shot = shot,
                                   .readings_in_a_shot = s->at.readings_in_a_shot,
                                   .seconds = s->at.seconds};
+        s->watch = (bw_watch){0};
         BW_TRY(solve_shot(s, shot == first));
     }
     return BW_OK;

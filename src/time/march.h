@@ -6,6 +6,7 @@
 #include "output/solver.h"
 #include "time/recorder.h"
 #include "time/stepper.h"
+#include "time/watch.h"
 
 /* How far a run has come. A checkpoint holds it as an array. */
 typedef struct {
@@ -28,6 +29,7 @@ typedef struct {
     bw_results *results;
     bw_progress progress;
     bw_position at;
+    bw_watch watch;
     double sound_time; /* s; when the state was last seen to be sound */
     double operations; /* for each finest step, on all ranks */
 } bw_march;
