@@ -1,6 +1,7 @@
 #include "frequency/element.h"
 
 #include "base/vector3.h"
+#include "physics/diffusion.h"
 
 #include <string.h>
 
@@ -186,6 +187,54 @@ static void add_fluid_inertia(const cell *c, bw_element *element) {
         }
 }
 
+/* The admittance, times Z, that must bypass the flow through a cell for a row of cells to have the
+ * slow wave's impedance Z. The wave decays by exp(-x) in a cell. In units of Z, a unit flow then
+ * enters at a pressure of 1. Of that `near` takes the cell's own path, and `far` leaves the cell:
+ *
+ *     1 - centre       = x (same near + cross far),     centre = (1 - far) / x,
+ *     centre - row far = x (cross near + same far).
+ *
+ * The result tends to 1 in large cells. In small ones it is of order 1 too, beside the cell's 1 /
+ * x.
+ */
+static double complex bypass_admittance(double complex x) {
+    const double same = (1 + 2 * FLOW_SLOPE_MASS) / 4, cross = (1 - 2 * FLOW_SLOPE_MASS) / 4;
+    const double complex row = csqrt(1 + x * x * FLOW_SLOPE_MASS / 2);
+    /* The unknowns are `bypassed`, which is (1 - near) / x, and `centre`. */
+    const double complex m[2][2] = {{same * x * x, cross * x * x - 1},
+                                    {cross * x * x, same * x * x + row * x + 1}};
+    const double complex side[2] = {x / 2 - 1, x / 2 + row};
+    const double complex determinant = m[0][0] * m[1][1] - m[0][1] * m[1][0];
+    const double complex bypassed = (side[0] * m[1][1] - m[0][1] * side[1]) / determinant;
+    const double complex centre = (m[0][0] * side[1] - m[1][0] * side[0]) / determinant;
+    return x * bypassed / (1 - centre);
+}
+
+/* A flow through a face meets the drag of half the cell, which all but seals a cell far larger than
+ * the diffusion layer. So a part of it stays in the layer, and swells the rock there. That part
+ * counts in the mean strain, but not in the terms that the matrix has so far. It meets the bypass
+ * instead, and is eliminated. */
+static void add_diffusion_layer(const cell *c, int face, double complex area, bw_element *element) {
+    const int w = c->layout.components, first = face * bw_face_width(c->layout);
+    const int unknowns = bw_cell_width(c->layout);
+    const bw_slow_wave wave = bw_slow_wave_along(c->medium, c->b.normal[face]);
+    const double complex admittance =
+        wave.diffusive / wave.impedance * bypass_admittance(wave.decay * c->size / c->b.size[face]);
+    double complex force[BW_MAX_UNKNOWNS] = {0}; /* of the layer's motion, (-loading, 1) */
+    for (int j = 0; j < unknowns; j++) {
+        force[j] = element->matrix[first + w][j];
+        for (int k = 0; k < w && k < 3; k++)
+            force[j] -= wave.loading[k] * element->matrix[first + k][j];
+    }
+    double complex stiffness = force[first + w];
+    for (int k = 0; k < w && k < 3; k++)
+        stiffness -= wave.loading[k] * force[first + k];
+    const double complex compliance = admittance / (admittance * stiffness + c->medium->s * area);
+    for (int i = 0; i < unknowns; i++)
+        for (int j = 0; j < unknowns; j++)
+            element->matrix[i][j] -= compliance * force[i] * force[j];
+}
+
 /* The element's checkerboard carries energy against its phase, so a layer amplifies it, and the
  * iteration stalls once the layer is over a shear wavelength thick. All its inertia is in the
  * slope, which physical waves hardly use; a loss there of twice the stretch's outweighs the gain.
@@ -204,7 +253,7 @@ static double complex slope_loss(bw_layout layout, const bw_cell_stretch *stretc
 }
 
 void bw_build_element(bw_layout layout, const bw_cell_geometry *geometry,
-                      const bw_cell_stretch *stretch, const bw_medium *medium,
+                      const bw_cell_stretch *stretch, const bw_medium *medium, unsigned draining,
                       bw_element *element) {
     const double complex swelling = stretch ? stretch->volume : 1;
     cell c = {.layout = layout,
@@ -221,13 +270,16 @@ void bw_build_element(bw_layout layout, const bw_cell_geometry *geometry,
         c.flux[f] = stretch ? stretch->area[f] / swelling : 1;
     memset(element, 0, sizeof *element);
     fill_readings(&c, element);
-    add_mean_strain_energy(&c, element);
     if (medium->solid) {
         add_rest_energy(&c, element);
         add_solid_inertia(&c, element);
     }
     if (medium->porous)
         add_fluid_inertia(&c, element);
+    for (int f = 0; f < c.b.faces && bw_diffuses(medium); f++)
+        if (draining >> f & 1)
+            add_diffusion_layer(&c, f, c.b.size[f] * (stretch ? stretch->area[f] : 1), element);
+    add_mean_strain_energy(&c, element);
 }
 
 /* A row of cells with mass m and modulus M has the impedance sqrt(m (M + s^2 m h^2 weight / 2)).

@@ -46,9 +46,11 @@ typedef struct {
     double complex reading[BW_READINGS][BW_MAX_UNKNOWNS];
 } bw_element;
 
-/* `stretch` is NULL outside the layers. */
+/* `stretch` is NULL outside the layers. `draining` has a bit for each face with a diffusion layer.
+ */
 void bw_build_element(bw_layout layout, const bw_cell_geometry *geometry,
-                      const bw_cell_stretch *stretch, const bw_medium *medium, bw_element *element);
+                      const bw_cell_stretch *stretch, const bw_medium *medium, unsigned draining,
+                      bw_element *element);
 
 /* The impedance of a face between cells of the given thickness. It is the medium's own, except
  * that a pressure wave which diffuses less than a cell deep meets the drag of the whole cell. */

@@ -4,6 +4,7 @@
 #include "base/vector3.h"
 #include "frequency/face_points.h"
 #include "mesh/geometry.h"
+#include "physics/diffusion.h"
 
 #include <float.h>
 #include <string.h>
@@ -172,6 +173,11 @@ bool bw_scatter_kind(const bw_model *model, const bw_kinds *kinds, bw_index kind
                 key->beyond[f] == key->variant
                     ? cell.own
                     : bw_variant_medium(model, media, key->beyond[f], &room[1 + f]);
+        double normal[3] = {0};
+        bw_add_scaled(normal, 1 / bw_length(key->geometry.area[f]), key->geometry.area[f]);
+        if (model->input->solver.revision != BW_FIRST_REVISION &&
+            bw_has_diffusion_layer(cell.own, cell.face[f].beyond, normal, cell.face[f].joint))
+            cell.draining |= 1U << f;
     }
     return bw_build_scattering(kinds->layout, &cell, scattering, response);
 }

@@ -9,11 +9,16 @@ enum { M = BW_FACE_MOTIONS };
  * other directions in rounding. */
 #define OPEN 1e10
 
+/* At a diffusion layer the penalty's own impedance, which is in series with the layer's, is at most
+ * about this share of it. */
+#define PENALTY_SHARE 2e-3
+
 /* The fields that are penalised lie from `first` up to `end`. */
 typedef struct {
     int first, end, jets;
     bw_jet share[2][M]; /* c_i t_i, from the jet of side i */
     bw_face_matrix compliance;
+    double complex layer; /* the compliance that a diffusion layer adds to the pressure's */
 } weights;
 
 static void weigh_side(const bw_meeting *meeting, int side, const double normal[3], weights *w) {
@@ -40,10 +45,39 @@ static void weigh_side(const bw_meeting *meeting, int side, const double normal[
         }
 }
 
-static bw_face_matrix with_fracture(const bw_meeting *meeting, const bw_contact *contact,
-                                    const weights *w) {
+/* An impedance Z on the flow is the compliance -s Z on the pressure. The penalty falls with the
+ * permeability, and would seal tight rock; so it is raised, which keeps the form consistent. */
+static void add_diffusion_layer(const bw_meeting *meeting, const double normal[3], weights *w) {
+    const bw_medium *own = meeting->body[0]->medium;
+    const int p = bw_components(own->motion);
+    double complex missing = 0, whole = 0, diffusive = 0;
+    for (int side = 0; side < (meeting->body[1] ? 2 : 1); side++) {
+        if (!bw_diffuses(meeting->body[side]->medium))
+            continue;
+        const bw_slow_wave wave = bw_slow_wave_along(meeting->body[side]->medium, normal);
+        missing += bw_missing_impedance(&wave, &meeting->row[side]);
+        whole += wave.impedance;
+        diffusive += wave.diffusive * wave.impedance;
+    }
+    const double complex per_impedance = -own->s / meeting->area;
+    const double complex stiffening =
+        1 + diffusive / whole * w->compliance.m[p][p] / (PENALTY_SHARE * per_impedance * whole);
+    w->layer = per_impedance * missing;
+    w->compliance.m[p][p] /= stiffening;
+    for (int side = 0; side < 2; side++)
+        for (int a = 0; a < w->jets; a++)
+            for (int g = 0; g < M; g++)
+                w->share[side][p].of[a][g] /= stiffening;
+}
+
+/* c + C. */
+static bw_face_matrix in_series(const bw_meeting *meeting, const bw_contact *contact,
+                                const weights *w) {
     const int components = bw_components(meeting->body[0]->medium->motion);
     bw_face_matrix sum = w->compliance;
+    sum.m[components][components] += w->layer;
+    if (!meeting->body[1] || w->first > 0)
+        return sum;
     double open = 0;
     for (int f = 0; f < components; f++)
         open += OPEN * cabs(meeting->area * sum.m[f][f]);
@@ -63,9 +97,10 @@ static bw_face_matrix with_fracture(const bw_meeting *meeting, const bw_contact 
 static void add_penalty(const bw_meeting *meeting, const bw_contact *contact, const weights *w,
                         bw_form forms[2]) {
     const bw_face_matrix welded = bw_invert_motions(&w->compliance, w->first, w->end);
-    const bool slips = meeting->body[1] && w->first == 0 && bw_slips(meeting->joint);
-    const bw_face_matrix sum = slips ? with_fracture(meeting, contact, w) : w->compliance;
-    const bw_face_matrix spring = slips ? bw_invert_motions(&sum, w->first, w->end) : welded;
+    const bool yields =
+        w->layer != 0 || (meeting->body[1] && w->first == 0 && bw_slips(meeting->joint));
+    const bw_face_matrix sum = yields ? in_series(meeting, contact, w) : w->compliance;
+    const bw_face_matrix spring = yields ? bw_invert_motions(&sum, w->first, w->end) : welded;
     for (int side = 0; side < (meeting->body[1] ? 2 : 1); side++)
         for (int f = w->first; f < w->end; f++) {
             bw_jet defect = {{{0}}};
@@ -82,7 +117,7 @@ static void add_penalty(const bw_meeting *meeting, const bw_contact *contact, co
             for (int n = 0; n < w->jets * M; n++) {
                 const double complex test =
                     (n < M ? 1 : meeting->symmetry) * w->share[0][f].of[n / M][n % M];
-                for (int k = 0; k < (slips ? w->jets : 1) * M && test != 0; k++)
+                for (int k = 0; k < (yields ? w->jets : 1) * M && test != 0; k++)
                     forms[side].row[n / M][n % M].of[k / M][k % M] -=
                         test * defect.of[k / M][k % M];
             }
@@ -122,6 +157,8 @@ void bw_face_forms(const bw_meeting *meeting, const double normal[3], bw_form fo
     for (int side = 0; side < (other ? 2 : 1); side++)
         if (!wet || meeting->body[side]->medium->solid)
             weigh_side(meeting, side, normal, &w);
+    if (meeting->row[0].degree && bw_has_diffusion_layer(own, other, normal, meeting->joint))
+        add_diffusion_layer(meeting, normal, &w);
     add_penalty(meeting, &contact, &w, forms);
     if (wet)
         add_wetting(meeting, normal, &forms[1]);

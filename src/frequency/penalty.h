@@ -6,11 +6,13 @@
  * form symmetric tests [U] + C c^-1 ct, which is zero for the exact solution.
  *
  * Without a fracture that is the usual form, with the harmonic mean of the penalties; so tight rock
- * is not tied to the pressure of its neighbour. With one it holds from welded to open. */
+ * is not tied to the pressure of its neighbour. With one it holds from welded to open.
+ *
+ * The impedance that the cells lack of a diffusion layer is such a C on the pressure. */
 #ifndef BW_FREQUENCY_PENALTY_H
 #define BW_FREQUENCY_PENALTY_H
 
-#include "physics/contact.h"
+#include "physics/diffusion.h"
 #include "physics/form.h"
 
 /* A cell at one frequency. */
@@ -23,6 +25,7 @@ typedef struct {
 typedef struct {
     const bw_body *body[2]; /* the own, and the other or NULL */
     double penalty[2][2];   /* 1/m; by side, of u and of p */
+    bw_cell_row row[2];     /* by side; of degree 0 to leave a diffusion layer to the cells */
     const bw_joint *joint;
     double complex area; /* its stretch */
     int symmetry;        /* 1 for SIPG, 0 for IIPG and -1 for NIPG */

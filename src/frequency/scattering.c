@@ -57,7 +57,8 @@ static bw_face_matrix impedance_behind(const bw_contact *contact, int side, cons
 static bw_face_matrix robin_matrix(const bw_cell_setting *cell, int face, const bw_contact *contact,
                                    const double normal[3], double complex area) {
     const bw_medium *beyond = cell->face[face].beyond;
-    const double thickness = cell->face[face].thickness;
+    /* With its diffusion layer a cell has the medium's own impedance. */
+    const double thickness = cell->draining >> face & 1 ? 0 : cell->face[face].thickness;
     const bw_face_matrix own = impedance_behind(contact, 0, cell->own, normal, thickness);
     const bw_face_matrix other = !beyond || beyond == cell->own
                                      ? own
@@ -179,7 +180,7 @@ bool bw_build_scattering(bw_layout layout, const bw_cell_setting *cell, bw_scatt
     const int width = bw_face_width(layout), unknowns = bw_cell_width(layout);
     bw_element element;
     port ports[BW_MAX_FACES] = {0};
-    bw_build_element(layout, cell->geometry, cell->stretch, cell->own, &element);
+    bw_build_element(layout, cell->geometry, cell->stretch, cell->own, cell->draining, &element);
     for (int f = 0; f < 2 * layout.dimension; f++) {
         ports[f] = open_port(layout, cell, f, &element);
         for (int c = 0; c < width; c++)

@@ -18,6 +18,7 @@ typedef struct {
     const bw_cell_geometry *geometry;
     const bw_cell_stretch *stretch; /* NULL outside the layers */
     const bw_medium *own;
+    unsigned draining; /* a bit for each face with a diffusion layer */
     struct {
         const bw_medium *beyond; /* NULL at the model's edge */
         const bw_joint *joint;

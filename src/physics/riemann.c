@@ -23,13 +23,48 @@ typedef struct {
     amount sent[M];
 } side;
 
+static bw_filter area_filter(const bw_face *face, bool inverse) {
+    return bw_stretch_filter(&face->stretch, bw_stretched_axes(&face->stretch), inverse);
+}
+
+/* The side whose pores carry the whole of a diffusion layer's network. */
+static int layer_side(const bw_face *face) {
+    return !face->own->solid;
+}
+
+/* What turns the flow on the stretched area into the true one, which the network feels. */
+static amount unstretched_part(const bw_face *face) {
+    const bw_filter inverse = area_filter(face, true);
+    const int first = BW_MEMORY_COLUMN + bw_first_layer_memory(face) + face->layer.order;
+    amount part = {{0}};
+    for (int k = 0; k < inverse.order; k++)
+        part.of[first + k] = inverse.c[k];
+    return part;
+}
+
+/* The pressure across the network, without the part that follows the flow at once. */
+static amount remembered_pressure(const bw_face *face) {
+    const amount unstretched = unstretched_part(face);
+    amount pressure = {{0}};
+    add(pressure.of, face->layer.direct, unstretched.of);
+    for (int k = 0; k < face->layer.order; k++)
+        pressure.of[BW_MEMORY_COLUMN + bw_first_layer_memory(face) + k] = face->layer.weight[k];
+    return pressure;
+}
+
+/* With a network, t in that relation is the traction beyond it. */
 static side side_of(const bw_face *face, const bw_contact *contact, int which) {
     const bw_medium *medium = which ? face->other : face->own;
     const double sign = which ? -1 : 1, *n = face->normal;
     const int first = bw_first_motion(medium);
     side s = {.impedance = bw_impedance(medium, (double[]){sign * n[0], sign * n[1], sign * n[2]})};
+    const bool layered = face->layer.order && which == layer_side(face);
+    const int w = bw_components(medium->motion);
+    bw_face_matrix in_series = s.impedance;
+    if (layered)
+        in_series.m[w][w] += face->layer.direct;
     if (contact->held[which] > first)
-        s.admittance = bw_invert_motions(&s.impedance, first, contact->held[which]);
+        s.admittance = bw_invert_motions(&in_series, first, contact->held[which]);
     for (int i = 0; i < M; i++)
         for (int j = 0; j < M; j++) {
             s.sent[i].of[(2 * which + 1) * M + j] = -creal(s.admittance.m[i][j]);
@@ -37,15 +72,16 @@ static side side_of(const bw_face *face, const bw_contact *contact, int which) {
                 s.sent[i].of[2 * which * M + k] +=
                     creal(s.admittance.m[i][j] * s.impedance.m[j][k]);
         }
+    if (layered) {
+        const amount pressure = remembered_pressure(face);
+        for (int i = 0; i < M; i++)
+            add(s.sent[i].of, -creal(s.admittance.m[i][w]), pressure.of);
+    }
     return s;
 }
 
 static bool joins_fluid_to_solid(const bw_face *face) {
     return face->other && face->own->solid != face->other->solid;
-}
-
-static bw_filter area_filter(const bw_face *face) {
-    return bw_stretch_filter(&face->stretch, bw_stretched_axes(&face->stretch), false);
 }
 
 /* Without it a wave returns 1 / (4 Q) of itself. A slow wave below a Q of 0.2 never arrives. */
@@ -58,13 +94,18 @@ bool bw_absorbs_with_memory(const bw_medium *outside) {
     return lossy;
 }
 
-int bw_face_memory(const bw_face *face) {
+int bw_first_layer_memory(const bw_face *face) {
     if (face->remembers)
         return bw_end_of_motions(face->own) - bw_first_motion(face->own);
-    const int order = area_filter(face).order;
+    const int order = area_filter(face, false).order;
     return bw_slips(&face->joint)       ? bw_components(face->own->motion) * (1 + order)
            : joins_fluid_to_solid(face) ? 2 * order
                                         : 0;
+}
+
+int bw_face_memory(const bw_face *face) {
+    return bw_first_layer_memory(face) +
+           (face->layer.order ? face->layer.order + area_filter(face, true).order : 0);
 }
 
 typedef struct {
@@ -84,12 +125,12 @@ static amount stretched_part(const problem *p, int first) {
     return part;
 }
 
-static void feed_memory(problem *p, int first, const amount *input) {
-    for (int k = 0; k < p->area.order; k++) {
+static void feed_memory(problem *p, const bw_filter *filter, int first, const amount *input) {
+    for (int k = 0; k < filter->order; k++) {
         double *rate = p->result.m[BW_MEMORY_ROW + first + k];
-        add(rate, p->area.b[k], input->of);
+        add(rate, filter->b[k], input->of);
         for (int j = 0; j <= k; j++)
-            rate[BW_MEMORY_COLUMN + first + j] += p->area.a[k][j];
+            rate[BW_MEMORY_COLUMN + first + j] += filter->a[k][j];
     }
 }
 
@@ -158,8 +199,8 @@ static void couple_fluid_to_solid(problem *p) {
     motion_between(p, solid, motion);
     for (int c = 0; c < w; c++)
         add(across.of, normal[c], motion[c].of);
-    feed_memory(p, 0, &p->multiplier[w]);
-    feed_memory(p, p->area.order, &across);
+    feed_memory(p, &p->area, 0, &p->multiplier[w]);
+    feed_memory(p, &p->area, p->area.order, &across);
 }
 
 static double inverse_or_zero(double value) {
@@ -172,12 +213,27 @@ static void build_up_traction(problem *p) {
     for (int a = 0; a < w; a++) {
         amount own = {{0}};
         own.of[BW_MEMORY_COLUMN + a] = 1;
-        feed_memory(p, w + a * p->area.order, &own);
+        feed_memory(p, &p->area, w + a * p->area.order, &own);
         for (int b = 0; b < w; b++)
             add(p->result.m[BW_MEMORY_ROW + a],
                 bw_across_face(&p->contact, inverse_or_zero(joint->normal_compliance),
                                inverse_or_zero(joint->tangential_compliance), a, b),
                 p->slip_rate[b].of);
+    }
+}
+
+static void drive_layer(problem *p) {
+    const bw_face *face = p->face;
+    const bw_filter inverse = area_filter(face, true);
+    const int first = bw_first_layer_memory(face), w = bw_components(face->own->motion);
+    amount motion[M], flow = unstretched_part(face);
+    motion_between(p, layer_side(face), motion);
+    feed_memory(p, &inverse, first + face->layer.order, &motion[w]);
+    add(flow.of, 1, motion[w].of);
+    for (int k = 0; k < face->layer.order; k++) {
+        double *rate = p->result.m[BW_MEMORY_ROW + first + k];
+        add(rate, face->layer.rate[k], flow.of);
+        rate[BW_MEMORY_COLUMN + first + k] -= face->layer.rate[k];
     }
 }
 
@@ -212,7 +268,7 @@ static void absorb(problem *p, amount motion[M]) {
 bw_riemann bw_solve_riemann(const bw_face *face) {
     problem p = {.face = face,
                  .contact = bw_contact_of(face->own, face->other, face->normal, &face->joint),
-                 .area = area_filter(face),
+                 .area = area_filter(face, false),
                  .result.memory = bw_face_memory(face)};
     for (int which = 0; which < (face->other ? 2 : 1); which++)
         p.sides[which] = side_of(face, &p.contact, which);
@@ -222,6 +278,8 @@ bw_riemann bw_solve_riemann(const bw_face *face) {
         find_multipliers(&p, &(amount){{0}});
     if (bw_slips(&face->joint))
         build_up_traction(&p);
+    if (face->layer.order)
+        drive_layer(&p);
     amount change[M];
     if (!face->other && face->joint.boundary == BW_ABSORBING)
         absorb(&p, change);

@@ -51,6 +51,28 @@ static double energy_of_slip(const bw_grid *grid, bw_index cell, int face) {
            pow(grid->units.speed * grid->units.time, medium->motion.dimension - 1);
 }
 
+/* What the network of a diffusion layer stores. Both cells of a face hold a copy of it. */
+static double energy_of_layer(const bw_grid *grid, bw_index cell, int face) {
+    const bw_mesh *mesh = &grid->model->mesh;
+    if (!bw_contact_number(&grid->media.contacts, mesh, cell, face))
+        return 0;
+    bw_medium room[2];
+    const bw_face whole = bw_face_at(&grid->media, cell, face, grid->units, room);
+    const double *mass = bw_family_of(grid, cell)->operators->reference.face_mass;
+    const int size = grid->face_size;
+    double states[BW_MAX_NETWORK][BW_MAX_FACE_SIZE], total = 0;
+    for (int k = 0; k < whole.layer.order; k++)
+        bw_read_face_memory(grid, cell, bw_first_layer_memory(&whole) + k, face, states[k]);
+    for (int p = 0; p < size; p++)
+        for (int q = 0; q < size; q++)
+            for (int k = 0; k < whole.layer.order && mass[p * size + q] != 0; k++)
+                for (int l = 0; l < whole.layer.order; l++)
+                    total += mass[p * size + q] * whole.layer.storage[k][l] * states[k][p] *
+                             states[l][q];
+    return total / (whole.other ? 4 : 2) * bw_length(bw_measure_face(mesh, cell, face).area) /
+           pow(grid->units.speed * grid->units.time, mesh->whole.dimension - 1);
+}
+
 double bw_total_energy(const bw_grid *grid) {
     const bw_mesh *mesh = &grid->model->mesh;
     double total = 0;
@@ -59,6 +81,9 @@ double bw_total_energy(const bw_grid *grid) {
     for (bw_index c = 0; c < mesh->cell_count && grid->model->input->fracture_count; c++)
         for (int f = 0; f < bw_shape_of(mesh, c)->faces; f++)
             total += energy_of_slip(grid, c, f);
+    for (bw_index c = 0; c < mesh->cell_count && grid->media.contacts.of_side; c++)
+        for (int f = 0; f < bw_shape_of(mesh, c)->faces; f++)
+            total += energy_of_layer(grid, c, f);
     const bw_units units = grid->units;
     return bw_sum_of(grid->model->team, total) * units.density * units.velocity * units.velocity *
            pow(units.speed * units.time, mesh->whole.dimension);

@@ -23,9 +23,13 @@ bw_face bw_bare_face(const bw_media *media, bw_index cell, int face, bw_units un
         const bw_stretch stretch = bw_stretch_of(model, cell);
         bare.remembers = !bw_stretched_axes(&stretch);
     }
-    if (media->on_areas && next != BW_NO_CELL &&
-        (bw_slips(&bare.joint) ||
-         (bw_kind_of(model, cell) == BW_ACOUSTIC) != (bw_kind_of(model, next) == BW_ACOUSTIC)))
+    const bw_index contact = bw_contact_number(&media->contacts, &model->mesh, cell, face);
+    if (contact)
+        bare.layer = bw_rescaled_network(&media->contacts.networks[contact - 1], units.time,
+                                         units.density * units.speed);
+    const bool wet = next != BW_NO_CELL && (bw_kind_of(model, cell) == BW_ACOUSTIC) !=
+                                               (bw_kind_of(model, next) == BW_ACOUSTIC);
+    if (media->on_areas && (contact || wet || (next != BW_NO_CELL && bw_slips(&bare.joint))))
         bare.stretch =
             bw_rescaled_stretch(media, bw_stretch_of_face(model, cell, face, true), units);
     return bare;

@@ -32,7 +32,8 @@ static uint64_t fingerprint(const bw_grid *grid, bw_index cell, int face, bool f
         return hash;
     const bw_face_geometry geometry = bw_measure_face(&model->mesh, cell, face);
     const bw_face bare = bw_bare_face(&grid->media, cell, face, grid->units);
-    hash += bare.remembers;
+    hash = bw_mix(hash + bare.remembers) +
+           (uint64_t)bw_contact_number(&grid->media.contacts, &model->mesh, cell, face);
     for (int i = 0; i < 3; i++) {
         hash = bw_mix(hash + (uint64_t)llround(1e11 * geometry.area[i] / bw_length(geometry.area)));
         hash = bw_mix(hash + (uint64_t)llround(1e11 * bare.stretch.damping[i]));

@@ -85,18 +85,27 @@ static variant_facts facts_of(const bw_media *media, bw_index variant) {
 static double relaxation_of_faces(const bw_media *media, bw_index cell) {
     double most = 0;
     for (int f = 0; f < bw_shape_of(&media->model->mesh, cell)->faces; f++) {
-        if (!bw_slips(bw_joint_at(media->model, cell, f)))
+        if (!bw_slips(bw_joint_at(media->model, cell, f)) &&
+            !bw_contact_number(&media->contacts, &media->model->mesh, cell, f))
             continue;
         bw_medium room[2];
         const bw_face face = bw_face_at(media, cell, f, BW_SI, room);
         const bw_riemann law = bw_solve_riemann(&face);
-        const int count = bw_components(room->motion);
+        const int count = bw_slips(&face.joint) ? bw_components(room->motion) : 0;
         for (int i = 0; i < count; i++) {
             double sum = 0;
             for (int j = 0; j < count; j++)
                 sum += fabs(law.m[BW_MEMORY_ROW + i][BW_MEMORY_COLUMN + j]);
             most = fmax(most, sum);
         }
+        if (!face.layer.order)
+            continue;
+        /* The rates of a network add up to its trace. The drag, which the step allows for, acts on
+         * other variables and is faster in all but the most permeable rock. */
+        double excess = -bw_variant_system(media, media->model->variant[cell], BW_SI).relaxation;
+        for (int k = bw_first_layer_memory(&face); k < law.memory; k++)
+            excess -= law.m[BW_MEMORY_ROW + k][BW_MEMORY_COLUMN + k];
+        most = fmax(most, excess);
     }
     return most;
 }

@@ -62,6 +62,7 @@ bw_status bw_prepare_media(const bw_model *model, bw_media *media) {
     BW_NEW(context, media->remembers, bw_variant_count(model));
     choose_band(model, media->fitter->band);
     BW_TRY(bw_agree(model->team, fit_variants(media)));
+    BW_TRY(bw_agree(model->team, bw_find_contacts(model, media->fitter->band, &media->contacts)));
     bw_max(model->team, &media->fitter->worst, 1);
     for (bw_index c = 0; c < model->mesh.cell_count && bw_has_layers(model); c++) {
         const bw_stretch stretch = bw_stretch_of(model, c);

@@ -6,6 +6,7 @@
 #include "output/json.h"
 #include "physics/riemann.h"
 #include "physics/system.h"
+#include "time/contacts.h"
 
 /* The solver's units, which keep every number near 1 whatever the model's size and the sources'
  * strength. Stress is in density x speed x velocity, and length in speed x time. */
@@ -25,6 +26,7 @@ typedef struct {
     bw_fitter *fitter;
     bool *remembers; /* by variant: its absorbing edges do */
     bool on_areas;   /* some stretched cell is no box; see paths.h */
+    bw_contacts contacts;
 } bw_media;
 
 /* Collective. Makes every fit that the rank will need, so that the rest cannot fail. */

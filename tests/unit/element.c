@@ -61,7 +61,7 @@ static void a_box_has_the_published_element(void **state) {
         box.offset[f][f / 2] = (f % 2 ? 1 : -1) * sizes[f / 2] / 2;
     }
     bw_element element;
-    bw_build_element((bw_layout){3, 3, true}, &box, NULL, &medium, &element);
+    bw_build_element((bw_layout){3, 3, true}, &box, NULL, &medium, 0, &element);
     for (int i = 0; i < BW_MAX_UNKNOWNS; i++)
         for (int j = 0; j < BW_MAX_UNKNOWNS; j++)
             assert_close(element.matrix[i][j], box.volume * integral(&medium, i, j),

@@ -32,7 +32,7 @@ static double error_in(const bw_mesh *mesh, const bw_face_points *points, bw_ind
     for (int k = 0; k < d * d; k++)
         strain[bw_voigt(k / d, k % d)] += gradient[k / d][k % d];
     bw_element element;
-    bw_build_element((bw_layout){d, d, true}, &geometry, NULL, &medium, &element);
+    bw_build_element((bw_layout){d, d, true}, &geometry, NULL, &medium, 0, &element);
     double complex stress[BW_STRAINS] = {0};
     for (int k = 0; k < BW_STRAINS; k++) {
         double complex read = 0;
