@@ -27,7 +27,7 @@ enum { NO_REGION = -1, NO_MATERIAL = -1, MOST_WARNINGS = 3 };
 typedef struct {
     double area;
     double misfit, square; /* of the cell's move, with its sign; and that squared */
-    double size;           /* of the cell, in wavelengths */
+    double seen;           /* the share of the moves' variance that the waves feel */
     double wavelength;     /* m */
 } edge_sums;
 
@@ -36,6 +36,7 @@ typedef struct {
     bw_index variants[2];
     int axis;
     double misfit;     /* 1/m */
+    bool slips;        /* one is a fluid, which slides along a smooth edge but not a toothed one */
     double wavelength; /* m, of the wave that feels it most */
 } contrast;
 
@@ -110,14 +111,16 @@ static void weigh_contrast(const bw_model *model, contrast *c) {
     const double frequency = bw_resolved_frequency(model), omega = 2 * M_PI * frequency;
     double direction[3] = {0}, density[2];
     bw_wave waves[2][BW_WAVE_KINDS];
+    bool solid[2];
     direction[c->axis] = 1;
     for (int k = 0; k < 2; k++) {
         const bw_material material = bw_variant_material(model, c->variants[k]);
         const bw_medium medium = bw_medium_at(&material, model->input->motion, omega * I);
         bw_waves_along(&medium, direction, waves[k]);
         density[k] = material.density;
+        solid[k] = medium.solid;
     }
-    c->misfit = c->wavelength = 0;
+    c->slips = solid[0] != solid[1];
     for (int kind = 0; kind < BW_WAVE_KINDS; kind++) {
         /* A wave that one side lacks has no impedance there, and is reflected whole. */
         double complex slowness[2] = {0, 0}, impedance[2] = {0, 0};
@@ -163,7 +166,8 @@ static bool find_contrast(survey *s, bw_index cell, int region, int side, const 
     if (outside == inside)
         return false;
     const contrast c = {
-        {variant_nearby(model, cell, inside), variant_nearby(model, cell, outside)}, axis, 0, 0};
+        .variants = {variant_nearby(model, cell, inside), variant_nearby(model, cell, outside)},
+        .axis = axis};
     if (c.variants[0] != s->last.variants[0] || c.variants[1] != s->last.variants[1] ||
         axis != s->last.axis) {
         s->last = c;
@@ -216,7 +220,9 @@ static void survey_cut(survey *s, bw_index cell, const bw_bounds *bounds, int re
     sums->area += area;
     sums->misfit += area * misfit;
     sums->square += area * misfit * misfit;
-    sums->size += area * bw_cell_size(mesh, cell) / wavelength;
+    /* Bumps that are narrower than a wavelength scatter in proportion to their area. */
+    const double width = s->last.slips ? 1 : fmin(1, bw_cell_size(mesh, cell) / wavelength);
+    sums->seen += area * pow(width, mesh->whole.dimension - 1);
     sums->wavelength += area * wavelength;
 }
 
@@ -233,14 +239,13 @@ static void survey_cells(survey *s) {
     }
 }
 
-/* Bumps that are narrower than a wavelength scatter in proportion to their width, and so does an
- * edge as a whole. */
+/* An edge that is narrower than a wavelength counts in proportion to its area. */
 static double misfit_of(const edge_sums *sums, int dimension) {
     if (sums->area == 0)
         return 0;
     const double mean = sums->misfit / sums->area;
     const double variance = fmax(0, sums->square / sums->area - mean * mean);
-    const double seen = pow(fmin(1, sums->size / sums->area), dimension - 1);
+    const double seen = sums->seen / sums->area;
     const double breadth = sums->area / pow(sums->wavelength / sums->area, dimension - 1);
     return fmin(1, fmin(1, breadth) * sqrt(mean * mean + seen * variance));
 }
