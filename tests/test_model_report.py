@@ -159,7 +159,8 @@ def test_the_speeds_in_a_gridded_material(check, tmp_path):
     vp = {"file": "vp.bin", "type": "float64", "shape": [8, 8], "origin": [-210] * 2, "spacing": 60}
     facts = check(small(2, changed(ROCK, vp=vp)), ranks=2)
     found = facts["gridded_speeds"]["rock"]
-    assert found == {"P": pytest.approx([speeds.min(), speeds.max()]), "S": pytest.approx([1600] * 2)}
+    assert found["P"] == pytest.approx([speeds.min(), speeds.max()])
+    assert found["S"] == pytest.approx([1600, 1600])
     assert f"P {speeds.min():.5g} to {speeds.max():.5g} m/s" in facts["log"]
 
 
@@ -251,6 +252,7 @@ def test_the_end_of_a_fracture(check, end, beyond, distance, warned):
 # Plane fronts
 
 UPWARD = {"type": "plane-wave", "direction": [0, 1], "position": [0, -100], "width": 25}
+BLOB = {"type": "gaussian", "width": 25, "pressure": 1}
 ANTI_PLANE = {"motion": "anti-plane", "record__fields": ["velocity"]}
 
 
@@ -288,6 +290,9 @@ def test_a_plane_wave_is_warned_of_if_its_sides_spoil_it(solve, material, sides,
         (1, {**UPWARD, "direction": [1], "position": [0]}, {}, ""),
         (2, {**UPWARD, "type": "gaussian", "pressure": 1}, {}, "xmin (absorbing), xmax"),
         (2, {**UPWARD, "direction": [1, 2]}, {"default": "periodic"}, "jumps there"),
+        (2, {**BLOB, "position": [220, 0]}, {"default": "periodic"}, "jumps there"),
+        (2, {**BLOB, "position": [0, 0]}, {"default": "periodic"}, ""),
+        (2, {**BLOB, "position": [330, 0]}, {}, "outside the mesh"),
         (2, {**UPWARD, "position": [0, -400]}, {}, "outside the mesh"),
         (2, {**UPWARD, "amplitude": 0}, {}, "no strength"),
         (
@@ -397,3 +402,58 @@ def test_a_receiver_on_a_wall(solve, check, material, boundary, field):
     assert on < 0.01 * inside
     assert "note: receiver 'on' lies on" in result.log and f"there is no {field}," in result.log
     assert said(check(changed(case, record__fields=[field])), "receiver 'on' lies on")
+
+
+# What surrounds a source or receiver
+
+EXPLOSION = {"explosion": 1, "wavelet": RICKER}
+
+
+@pytest.mark.parametrize(
+    "seabed, changes, phrase",
+    [
+        (60, {}, ""),
+        (60, {"receivers__0__position": [9, 60]}, "receiver 'a' at (9, 60) lies between 'below'"),
+        (60, {"receivers__0": {"position": [9, 60], "material": "above"}}, ""),
+        (60, {"receivers__0__position": [9, 60], "record__fields": ["velocity"]}, ""),
+        (60, {"sources__0": {"position": [9, 60], **EXPLOSION}}, "(9, 60) lies between 'below'"),
+        (60, {"sources__0__position": [9, 60]}, ""),
+        (59.9, {"sources__0__position": [9, 59.95]}, "lies in 'above' as the regions are typed"),
+        (60, {"sources__0__position": [9, 240]}, "(9, 240) lies on a boundary that absorbs"),
+        (60, {"receivers__1__position": [9, -240]}, "(9, -240) lies on a boundary that absorbs"),
+        (60, {"receivers__1__position": [9, -240], "boundaries__bottom": "absorbing"}, ""),
+    ],
+)
+def test_the_surroundings_of_a_site(check, seabed, changes, phrase):
+    facts = check(changed(split(small(2), ROCK, WATER, seabed), **changes), ranks=1 + bool(phrase))
+    assert said(facts, ") lies ") == bool(phrase) and phrase in facts["log"]
+
+
+@pytest.mark.parametrize("height, warned", [(240.1, False), (245, True)])
+def test_a_receiver_that_is_moved_far(check, height, warned):
+    facts = check(small(2, boundaries={"top": "free"}, receivers__0__position=[9, height]))
+    assert "onto the surface" in facts["log"] and said(facts, "onto the surface") == warned
+
+
+# Entries that are lost
+
+
+def test_a_lone_material_that_is_named_after_a_part_of_the_mesh(check, tmp_path):
+    script = """SetFactory("OpenCASCADE"); Rectangle(1) = {-240, -240, 0, 480, 360};
+        Rectangle(2) = {-240, 120, 0, 480, 120}; Coherence;
+        Physical Surface("rock") = {1}; Physical Surface("sea") = {2};"""
+    case = small(2, mesh=gmsh(tmp_path / "m.msh", script))
+    assert said(check(case), "cells outside the group of its name")
+    assert not said(check(changed(case, regions={"material": "rock"})), "outside the group")
+
+
+def test_a_region_that_later_ones_cover(check):
+    regions = [{"material": "rock"}, box("soft", [0], [60]), box("rock", [-60], [120])]
+    case = small(1, materials={"rock": ROCK, "soft": SOFT}, regions=regions)
+    case["regions"].append(box("soft", [180], [240]))
+    assert said(check(case), "regions.1: later entries take all of its cells")
+
+
+def test_a_boundary_without_a_value(check):
+    assert said(check(small(2, boundaries={"top": None})), "boundaries.top: it has no value")
+    assert not said(check(small(2, boundaries={"top": "free"}), "--set=boundaries.top="), "top")

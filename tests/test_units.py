@@ -184,6 +184,7 @@ def test_a_broken_row_of_a_wavelet_table(refused, tmp_path, table, line):
     [
         ("Ricker, 20 Hz\n2024-01-05 10:00\ntime,force\ns,1\n# measured, twice\n", ""),
         ("time,0\n[s],-\n", ""),
+        ("time,force\n-,-\n", ""),
         ("samples,4\ntime,force\n", "w.csv:1: a row that has a number, but seems to be a title"),
         ("# 0.00,0\n#0.01,0\n", "w.csv:1: a row that starts with # is left out (and so are 1"),
     ],

@@ -56,6 +56,9 @@ bw_status bw_read_boundaries(bw_context *context, bw_case *input) {
             input->default_boundary = read_rule(context, node);
         else if (node->kind != BW_NOTHING)
             input->boundaries[input->boundary_count++] = read_rule(context, node);
+        else if (node->line > 0) /* on the command line, that is how a key is removed */
+            bw_warn(context, "%s: it has no value, so its faces take the default",
+                    bw_node_place(node).text);
     return context->status;
 }
 

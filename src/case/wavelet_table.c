@@ -86,6 +86,8 @@ static line_kind kind_of_line(const char *line, char separator) {
                    ? COMMENTED_OUT
                    : TEXT;
     }
+    if (!strcmp(time, "-") && !strcmp(value, "-")) /* a row of units, where there are none */
+        return TEXT;
     if (has_value && (has_time || !*time))
         return BROKEN;
     if (has_time && !*value)

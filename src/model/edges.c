@@ -13,11 +13,10 @@
 #include "base/memory.h"
 #include "base/vector3.h"
 #include "mesh/geometry.h"
+#include "model/layout.h"
 #include "model/review.h"
 
 #include <string.h>
-
-enum { NO_REGION = -1, NO_MATERIAL = -1, MOST_WARNINGS = 3 };
 
 /* In sizes of a cell: a move that is less is rounding. */
 #define ROUNDING 1e-6
@@ -43,47 +42,11 @@ typedef struct {
 typedef struct {
     const bw_model *model;
     bw_horizon horizon;
-    int32_t *region_group, *material_group; /* -1 for none */
-    int *near, near_count;                  /* the regions that reach the present cell */
-    contrast last;                          /* kept, since most cut cells are alike */
-    edge_sums (*sums)[BW_MAX_FACES];        /* by region and side */
-    double (*furthest)[BW_MAX_FACES];       /* m, likewise */
+    bw_layout typed;
+    contrast last;                    /* kept, since most cut cells are alike */
+    edge_sums (*sums)[BW_MAX_FACES];  /* by region and side */
+    double (*furthest)[BW_MAX_FACES]; /* m, likewise */
 } survey;
-
-static void find_near_regions(survey *s, bw_index cell, const bw_bounds *bounds) {
-    const bw_mesh *mesh = &s->model->mesh;
-    s->near_count = 0;
-    for (int r = 0; r < s->model->input->region_count; r++) {
-        const bw_confines *box = &s->model->input->regions[r].inside;
-        bool near = true;
-        for (int i = 0; i < mesh->whole.dimension && box->min.node; i++)
-            near &= box->min.x[i] <= bounds->max[i] && box->max.x[i] >= bounds->min[i];
-        if (near && (s->region_group[r] < 0 ||
-                     bw_label_has(&mesh->groups, mesh->cell[cell].label, s->region_group[r])))
-            s->near[s->near_count++] = r;
-    }
-}
-
-/* The last region that holds a point of the present cell. */
-static int region_at(const survey *s, const double point[3]) {
-    for (int k = s->near_count - 1; k >= 0; k--)
-        if (bw_is_confined(&s->model->mesh.whole, &s->model->input->regions[s->near[k]].inside,
-                           point))
-            return s->near[k];
-    return NO_REGION;
-}
-
-/* The material that a region gives, or without one that which the cell's group is named after. */
-static int material_of(const survey *s, bw_index cell, int region) {
-    const bw_mesh *mesh = &s->model->mesh;
-    if (region != NO_REGION)
-        return s->model->input->regions[region].material;
-    for (int m = s->model->input->material_count - 1; m >= 0; m--)
-        if (s->material_group[m] >= 0 &&
-            bw_label_has(&mesh->groups, mesh->cell[cell].label, s->material_group[m]))
-            return m;
-    return NO_MATERIAL;
-}
 
 /* The cell itself or a neighbour that has the material, or if `other` is set that has not. */
 static bw_index cell_nearby(const bw_model *model, bw_index cell, int material, bool other) {
@@ -155,11 +118,11 @@ static bool find_contrast(survey *s, bw_index cell, int region, int side, const 
     memcpy(without, point, sizeof without);
     within[axis] -= step;
     without[axis] += step;
-    const int beyond = region_at(s, without);
-    if (region_at(s, within) != region || beyond >= region)
+    const int beyond = bw_region_at(&s->typed, without);
+    if (bw_region_at(&s->typed, within) != region || beyond >= region)
         return false;
-    int outside = material_of(s, cell, beyond);
-    if (outside == NO_MATERIAL) { /* a gap between boxes, which holds no cell's centre */
+    int outside = bw_material_of_region(&s->typed, beyond);
+    if (outside == BW_ANY_MATERIAL) { /* a gap between boxes, which holds no cell's centre */
         const bw_index other = cell_nearby(model, cell, inside, true);
         outside = other == BW_NO_CELL ? inside : model->material[other];
     }
@@ -231,11 +194,11 @@ static void survey_cells(survey *s) {
     for (bw_index c = 0; c < mesh->cell_count; c++) {
         bw_bounds bounds;
         bw_cell_bounds(mesh, c, bounds.min, bounds.max);
-        find_near_regions(s, c, &bounds);
-        for (int k = 0; k < s->near_count; k++)
+        bw_focus_layout(&s->typed, c);
+        for (int k = 0; k < s->typed.near_count; k++)
             for (int side = 0; side < bw_face_stride(mesh); side++)
-                if (s->model->input->regions[s->near[k]].inside.min.node)
-                    survey_cut(s, c, &bounds, s->near[k], side);
+                if (s->model->input->regions[s->typed.near[k]].inside.min.node)
+                    survey_cut(s, c, &bounds, s->typed.near[k], side);
     }
 }
 
@@ -278,17 +241,16 @@ static void judge_regions(bw_model *model, const survey *s) {
             move->distance = fmax(move->distance, s->furthest[r][side]);
         }
         model->moved_edge_misfit = fmax(model->moved_edge_misfit, move->misfit);
-        if (move->misfit > BW_MISFIT_THAT_MATTERS && ++warnings <= MOST_WARNINGS)
+        if (move->misfit > BW_MISFIT_THAT_MATTERS && ++warnings <= BW_MOST_WARNINGS)
             warn_of_move(s, r, worst);
     }
-    if (warnings > MOST_WARNINGS)
+    if (warnings > BW_MOST_WARNINGS)
         bw_warn(model->team->context, "the edges of %d more regions move enough to matter",
-                warnings - MOST_WARNINGS);
+                warnings - BW_MOST_WARNINGS);
 }
 
 bw_status bw_measure_region_moves(bw_model *model) {
     const bw_case *input = model->input;
-    const bw_groups *groups = &model->mesh.groups;
     bw_context *context = model->team->context;
     const size_t count = (size_t)input->region_count;
     survey s = {.model = model, .horizon = bw_horizon_of(model), .last.axis = -1};
@@ -296,18 +258,9 @@ bw_status bw_measure_region_moves(bw_model *model) {
     if (!count)
         return BW_OK;
     const uint64_t mark = bw_memory_mark(context);
-    BW_NEW(context, s.region_group, count);
-    BW_NEW(context, s.material_group, input->material_count);
-    BW_NEW(context, s.near, count);
+    BW_TRY(bw_open_layout(model, &s.typed));
     BW_NEW(context, s.sums, count);
     BW_NEW(context, s.furthest, count);
-    for (int r = 0; r < input->region_count; r++) {
-        const bw_node *name = input->regions[r].group;
-        s.region_group[r] = name ? bw_groups_find(groups, input->motion.dimension, name->text) : -1;
-    }
-    for (int m = 0; m < input->material_count; m++)
-        s.material_group[m] =
-            bw_groups_find(groups, input->motion.dimension, input->materials[m].node->key);
     survey_cells(&s);
     bw_sum(model->team, (double *)s.sums, count * sizeof *s.sums / sizeof(double));
     bw_max(model->team, *s.furthest, count * BW_MAX_FACES);

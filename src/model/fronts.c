@@ -15,9 +15,20 @@
 /* An absorbing face reflects under 3 % of a wave that meets it with a greater cosine. */
 #define HEAD_ON 0.94
 
-/* The least distance along the state's direction from its peak to a face, in widths. */
+/* In widths, the least distance from the state's peak to the points between two corners, or to a
+ * face. It is measured along the state's direction, if that has one. */
 static double widths_to(const bw_initial *initial, const bw_facet *facet, const double shift[3]) {
-    double least = INFINITY, most = -INFINITY;
+    double least = INFINITY, most = -INFINITY, min[3], max[3], gap[3];
+    if (initial->wavelength)
+        return 0;
+    if (bw_length(initial->direction) == 0) {
+        bw_facet_bounds(facet, min, max);
+        for (int i = 0; i < 3; i++) {
+            const double peak = initial->position[i] + shift[i];
+            gap[i] = fmax(0, fmax(min[i] - peak, peak - max[i]));
+        }
+        return bw_length(gap) / initial->width;
+    }
     for (int k = 0; k < facet->count; k++) {
         double offset[3];
         bw_subtract(facet->corner[k], initial->position, offset);
@@ -25,7 +36,7 @@ static double widths_to(const bw_initial *initial, const bw_facet *facet, const 
         least = fmin(least, bw_dot(offset, initial->direction));
         most = fmax(most, bw_dot(offset, initial->direction));
     }
-    return initial->wavelength ? 0 : fmax(0, fmax(least, -most)) / initial->width;
+    return fmax(0, fmax(least, -most)) / initial->width;
 }
 
 /* The stress of a wave that varies along its direction alone, times a normal. The last entry is the
@@ -127,6 +138,8 @@ static void survey_face(const bw_model *model, const bw_horizon *horizon, const 
             found->jumping = found->jumping > 0 || jumps_across(mesh, initial, cell, face);
         return;
     }
+    if (bw_length(initial->direction) == 0)
+        return;
     const bw_facet facet = bw_facet_of(mesh, cell, face);
     const double way = fmax(0, widths_to(initial, &facet, (double[3]){0}) - 3) * initial->width;
     if (way / horizon->speed + bw_least_time(model, horizon, cell, &horizon->receivers) >
@@ -176,23 +189,16 @@ static double nearest_approach(const bw_model *model, const bw_case_initial *ent
     const bw_initial *initial = &entry->initial;
     double least = INFINITY;
     for (bw_index c = 0; c < mesh->cell_count && least > 0; c++) {
-        double min[3], max[3], gap[3];
+        double min[3], max[3];
+        bw_facet diagonal = {.count = 2}; /* of the cell's bounds, most along the direction */
         if (!bw_initial_applies(model, entry, model->material[c]))
             continue;
         bw_cell_bounds(mesh, c, min, max);
-        if (bw_length(initial->direction) > 0) {
-            bw_facet span = {.count =
-                                 2}; /* the diagonal of the cell's bounds that is most along it */
-            for (int i = 0; i < 3; i++) {
-                span.corner[0][i] = initial->direction[i] < 0 ? max[i] : min[i];
-                span.corner[1][i] = initial->direction[i] < 0 ? min[i] : max[i];
-            }
-            least = fmin(least, widths_to(initial, &span, (double[3]){0}));
-            continue;
+        for (int i = 0; i < 3; i++) {
+            diagonal.corner[0][i] = initial->direction[i] < 0 ? max[i] : min[i];
+            diagonal.corner[1][i] = initial->direction[i] < 0 ? min[i] : max[i];
         }
-        for (int i = 0; i < 3; i++)
-            gap[i] = fmax(0, fmax(min[i] - initial->position[i], initial->position[i] - max[i]));
-        least = fmin(least, bw_length(gap) / initial->width);
+        least = fmin(least, widths_to(initial, &diagonal, (double[3]){0}));
     }
     return -bw_max_of(model->team, -least);
 }
@@ -212,7 +218,7 @@ bw_status bw_review_initial_states(const bw_model *model) {
                     "it starts; move its 'position'",
                     bw_node_place(entry->node).text,
                     entry->material == BW_ANY_MATERIAL ? "mesh" : "cells of its 'material'");
-        } else if (bw_length(initial->direction) > 0) {
+        } else if (bw_length(initial->direction) > 0 || bw_is_periodic(input)) {
             if (!aspects)
                 BW_TRY(bw_find_aspects(model, &aspects));
             review_front(model, entry, aspects);

@@ -2,7 +2,7 @@
 #include "base/vector3.h"
 #include "mesh/geometry.h"
 #include "mesh/search.h"
-#include "model/model.h"
+#include "model/review.h"
 
 #include <string.h>
 
@@ -24,7 +24,7 @@ typedef struct {
     claim *claims;
 } contest;
 
-static const bw_site *site_of(const bw_case *input, bw_index number) {
+const bw_site *bw_site_numbered(const bw_case *input, bw_index number) {
     return number < input->source_count ? &input->sources[number].site
                                         : &input->receivers[number - input->source_count];
 }
@@ -47,7 +47,7 @@ static void stake_claim(void *user, bw_index cell, const bw_search_point *point)
     const contest *all = user;
     const bw_mesh *mesh = &all->model->mesh;
     const int material = all->model->material[cell];
-    const int wanted = site_of(all->model->input, point->number)->material;
+    const int wanted = bw_site_numbered(all->model->input, point->number)->material;
     const double size = bw_cell_size(mesh, cell);
     const double distance = bw_distance_outside(mesh, cell, point->position);
     if (distance > REACH * size || (wanted != BW_ANY_MATERIAL && wanted != material))
@@ -86,7 +86,7 @@ static void settle(const bw_team *team, claim *claims, bw_index count) {
     MPI_Type_free(&type);
 }
 
-static bw_phrase title_of(const bw_site *site) {
+bw_phrase bw_site_title(const bw_site *site) {
     bw_phrase title = {""};
     if (site->name)
         bw_append(&title, "receiver '%.200s'", site->name);
@@ -104,9 +104,33 @@ static bw_status refuse_outside(const bw_model *model, const bw_site *site) {
                   model->input->materials[site->material].node->key);
     return BW_REFUSE(model->team->context, site->position.node,
                      "%s is outside %sthe mesh, which runs from %s to %s; move it inside",
-                     title_of(site).text, part.text,
+                     bw_site_title(site).text, part.text,
                      bw_phrase_point(whole->min, whole->dimension).text,
                      bw_phrase_point(whole->max, whole->dimension).text);
+}
+
+/* A move by d shifts even the fastest wave by omega d / c. */
+static void report_moves(const bw_model *model, bw_index furthest, double distance,
+                         bw_index moved) {
+    const bw_case *input = model->input;
+    const double frequency = bw_resolved_frequency(model);
+    bw_wave waves[BW_WAVE_KINDS];
+    bw_phrase message = {""};
+    bw_plane_waves(&input->materials[model->location[furthest].material].material, input->motion,
+                   frequency, waves);
+    const double shift = 2 * M_PI * frequency * distance /
+                         waves[input->motion.anti_plane ? BW_SHEAR : BW_FAST_P].speed;
+    bw_append(&message, "%s is moved %.3g m onto the surface (%d of %d points are moved)",
+              bw_site_title(bw_site_numbered(input, furthest)).text, distance, moved,
+              model->location_count);
+    if (shift > BW_MISFIT_THAT_MATTERS)
+        bw_warn(
+            model->team->context,
+            "%s, which may change its seismograms by %.2g %%; put it on the mesh, or follow the "
+            "surface with smaller cells",
+            message.text, 100 * fmin(1, shift));
+    else
+        bw_say(model->team->context, "note: %s", message.text);
 }
 
 bw_status bw_locate_sites(bw_model *model) {
@@ -120,7 +144,8 @@ bw_status bw_locate_sites(bw_model *model) {
     BW_NEW(context, points, count);
     for (bw_index k = 0; k < count; k++) {
         points[k].number = k;
-        memcpy(points[k].position, site_of(input, k)->position.x, sizeof points[k].position);
+        memcpy(points[k].position, bw_site_numbered(input, k)->position.x,
+               sizeof points[k].position);
         all.claims[k].score[DISTANCE] = INFINITY;
     }
     BW_TRY(bw_bury_receivers(model, points + input->source_count));
@@ -131,7 +156,7 @@ bw_status bw_locate_sites(bw_model *model) {
     for (bw_index k = 0; k < count; k++) {
         const double distance = all.claims[k].score[DISTANCE];
         if (isinf(distance))
-            return refuse_outside(model, site_of(input, k));
+            return refuse_outside(model, bw_site_numbered(input, k));
         model->location[k] = all.claims[k].location;
         moved += distance > 0;
         furthest = distance > all.claims[furthest].score[DISTANCE] ? k : furthest;
@@ -141,15 +166,13 @@ bw_status bw_locate_sites(bw_model *model) {
             bw_warn(context,
                     "%s lies on a fracture, and is taken to be on its lower side (by z, then y, "
                     "then x); move it a little to choose%s",
-                    title_of(site_of(input, k)).text,
+                    bw_site_title(bw_site_numbered(input, k)).text,
                     k < input->source_count ? ". A source against a fracture needs smaller cells"
                                             : "");
             break;
         }
     if (moved)
-        bw_say(context, "note: %s is moved %.3g m onto the surface (%d of %d points are moved)",
-               title_of(site_of(input, furthest)).text, all.claims[furthest].score[DISTANCE], moved,
-               count);
+        report_moves(model, furthest, all.claims[furthest].score[DISTANCE], moved);
     bw_free(context, points);
     bw_free(context, all.claims);
     return BW_OK;

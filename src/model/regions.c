@@ -18,8 +18,10 @@ bool bw_is_confined(const bw_mesh_summary *whole, const bw_confines *box, const 
 }
 
 /* Gives the material to the cells of a group, unless that is -1, that lie in the region's box if
- * it has one. Returns how many of them are owned. */
-static double paint(bw_model *model, const bw_region *region, int32_t group) {
+ * it has one. Returns how many of them are owned. Unless `painter` is NULL, it has the last region
+ * of each owned cell. */
+static double paint(bw_model *model, const bw_region *region, int32_t group,
+                    const bw_region **painter) {
     const bw_mesh *mesh = &model->mesh;
     double count = 0, centre[3];
     for (bw_index c = 0; c < mesh->cell_count + mesh->ghost_count; c++) {
@@ -30,12 +32,14 @@ static double paint(bw_model *model, const bw_region *region, int32_t group) {
         }
         if (selected)
             model->material[c] = (uint16_t)region->material;
+        if (selected && painter && c < mesh->cell_count)
+            painter[c] = region;
         count += selected && c < mesh->cell_count;
     }
     return count;
 }
 
-static bw_status apply_region(bw_model *model, const bw_region *region) {
+static bw_status apply_region(bw_model *model, const bw_region *region, const bw_region **painter) {
     bw_context *context = model->team->context;
     const bw_mesh_summary *whole = &model->mesh.whole;
     int32_t group = -1;
@@ -46,7 +50,7 @@ static bw_status apply_region(bw_model *model, const bw_region *region) {
         return BW_REFUSE(context, region->group, "the mesh has no group of cells '%s'; %s",
                          choices.typed, bw_phrase_choices(&choices).text);
     }
-    if (bw_sum_of(model->team, paint(model, region, group)) == 0)
+    if (bw_sum_of(model->team, paint(model, region, group, painter)) == 0)
         return BW_REFUSE(context, region->node,
                          "selects no cell; a box must hold cell centres, and the mesh runs from %s "
                          "to %s",
@@ -103,6 +107,47 @@ static bw_status take_census(bw_model *model) {
     return BW_OK;
 }
 
+/* A background may be covered. If a material is lost altogether, the census has said so. */
+static bw_status warn_of_hidden_regions(const bw_model *model, const bw_region **painter) {
+    const bw_case *input = model->input;
+    double *shows;
+    BW_NEW(model->team->context, shows, input->region_count);
+    for (bw_index c = 0; c < model->mesh.cell_count; c++)
+        if (painter[c])
+            shows[painter[c] - input->regions] = 1;
+    bw_max(model->team, shows, (size_t)input->region_count);
+    for (int r = 0; r < input->region_count; r++) {
+        const bw_region *region = &input->regions[r];
+        if (shows[r] == 0 && (region->group || region->inside.min.node) &&
+            model->material_cells[region->material] > 0) {
+            bw_warn(
+                model->team->context,
+                "%s: later entries take all of its cells, so it has no effect; put it after them",
+                bw_node_place(region->node).text);
+            break;
+        }
+    }
+    bw_free(model->team->context, shows);
+    return BW_OK;
+}
+
+/* A lone material fills the mesh. If it is named after a part, the others were likely forgotten. */
+static void warn_of_other_groups(const bw_model *model) {
+    const bw_mesh *mesh = &model->mesh;
+    const bw_node *node = model->input->materials[0].node;
+    const int32_t group = bw_groups_find(&mesh->groups, mesh->whole.dimension, node->key);
+    double others = 0;
+    if (group < 0)
+        return;
+    for (bw_index c = 0; c < mesh->cell_count; c++)
+        others += !bw_label_has(&mesh->groups, mesh->cell[c].label, group);
+    if ((others = bw_sum_of(model->team, others)) > 0)
+        bw_warn(model->team->context,
+                "%s: as the only material it also fills the %.0f cells outside the group of its "
+                "name; give those their own, or if that is meant, add regions: {material: %s}",
+                bw_node_place(node).text, others, node->key);
+}
+
 bw_status bw_assign_materials(bw_model *model) {
     const bw_case *input = model->input;
     const bw_mesh *mesh = &model->mesh;
@@ -114,12 +159,20 @@ bw_status bw_assign_materials(bw_model *model) {
         const int32_t group =
             bw_groups_find(&mesh->groups, mesh->whole.dimension, input->materials[m].node->key);
         if (group >= 0)
-            paint(model, &(bw_region){.material = m}, group);
+            paint(model, &(bw_region){.material = m}, group, NULL);
     }
+    const bw_region **painter;
+    BW_NEW(model->team->context, painter, input->region_count ? mesh->cell_count : 0);
     for (int r = 0; r < input->region_count; r++)
-        BW_TRY(apply_region(model, &input->regions[r]));
+        BW_TRY(apply_region(model, &input->regions[r], painter));
     BW_TRY(bw_agree(model->team, find_unassigned(model)));
-    return take_census(model);
+    BW_TRY(take_census(model));
+    if (input->region_count)
+        BW_TRY(warn_of_hidden_regions(model, painter));
+    if (uniform)
+        warn_of_other_groups(model);
+    bw_free(model->team->context, painter);
+    return BW_OK;
 }
 
 bw_motions_in_use bw_motions_of(const bw_model *model) {

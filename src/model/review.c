@@ -104,5 +104,6 @@ bw_status bw_review_model(bw_model *model) {
     BW_TRY(bw_measure_region_moves(model));
     BW_TRY(bw_measure_fracture_moves(model));
     BW_TRY(bw_find_silent_sites(model));
+    BW_TRY(bw_review_sites(model));
     return bw_review_initial_states(model);
 }

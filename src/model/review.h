@@ -28,13 +28,26 @@ bool bw_is_in_sight(const bw_model *model, const bw_horizon *horizon, bw_index c
 /* The misfit, as a fraction, above which a fault of the model is warned of. */
 #define BW_MISFIT_THAT_MATTERS 0.03
 
+/* Of many entries with one fault, so many are named and the rest are counted. */
+enum { BW_MOST_WARNINGS = 3 };
+
 /* These set the model's members of the same subject, and warn. */
 bw_status bw_find_silent_sites(bw_model *model);
 bw_status bw_measure_region_moves(bw_model *model);
 bw_status bw_measure_fracture_moves(bw_model *model);
 
+/* Warns of sources and receivers on an absorbing boundary, on an interface where its side matters,
+ * or in another material than the regions as typed give them. */
+bw_status bw_review_sites(const bw_model *model);
+
 /* Warns of initial states that are zero, and of plane ones that the mesh's sides spoil. */
 bw_status bw_review_initial_states(const bw_model *model);
+
+/* The sources come first, as in the model's locations. */
+const bw_site *bw_site_numbered(const bw_case *input, bw_index number);
+
+/* "receiver 'a' at (1, 2)", or "the source at (1, 2)". */
+bw_phrase bw_site_title(const bw_site *site);
 
 /* Whether a face is on a fracture's plane or in its group, whatever its `inside`. `group` is the
  * number of that group in the mesh, or -1 for a plane. */

@@ -77,9 +77,6 @@ static bw_phrase name_idle_parts(const bw_null_space *space, const bw_combinatio
     return list;
 }
 
-/* Of many sources with one fault, only the first few are named. */
-enum { MOST_WARNINGS = 3 };
-
 static void judge_source(bw_model *model, int k, const bw_wall walls[BW_WALL_KINDS], int *faults) {
     const bw_context *context = model->team->context;
     const bw_case *input = model->input;
@@ -102,7 +99,7 @@ static void judge_source(bw_model *model, int k, const bw_wall walls[BW_WALL_KIN
                   "a part of this source (%s) radiates nothing, since it lies on %s, and adds only "
                   "error; the rest does radiate. Remove that part, or move the source inside",
                   idle.text, name_wall(model, k, walls).text);
-    if (*fault.text && ++*faults <= MOST_WARNINGS)
+    if (*fault.text && ++*faults <= BW_MOST_WARNINGS)
         bw_warn(context, "%s: %s", bw_node_place(entry->node).text, fault.text);
     /* The reader of the case has warned of this. */
     model->silent_source[k] |= input->record.samples && !input->record.spectrum_count &&
@@ -175,7 +172,7 @@ static bw_status find_cancelling(bw_model *model, const survey *s, int *faults) 
             continue;
         for (int n = first; n < end; n++)
             model->silent_source[order[n]] = true;
-        if (++*faults <= MOST_WARNINGS)
+        if (++*faults <= BW_MOST_WARNINGS)
             bw_warn(model->team->context,
                     "%s: the %d sources at this point cancel, so together they radiate nothing",
                     bw_node_place(input->sources[order[first]].node).text, end - first);
@@ -255,9 +252,9 @@ bw_status bw_find_silent_sites(bw_model *model) {
     for (int k = 0; k < model->input->source_count; k++)
         judge_source(model, k, s.walls[k], &faults);
     BW_TRY(find_cancelling(model, &s, &faults));
-    if (faults > MOST_WARNINGS)
+    if (faults > BW_MOST_WARNINGS)
         bw_warn(context, "%d more sources radiate nothing, in whole or in part",
-                faults - MOST_WARNINGS);
+                faults - BW_MOST_WARNINGS);
     judge_receivers(model, &s);
     bw_free(context, points);
     bw_free(context, s.walls);

@@ -8,7 +8,7 @@
 #include "mesh/geometry.h"
 #include "model/review.h"
 
-enum { NO_FRACTURE = -1, MOST_WARNINGS = 3 };
+enum { NO_FRACTURE = -1 };
 
 typedef struct {
     bw_model *model;
@@ -114,7 +114,7 @@ static void judge_fractures(bw_model *model) {
     for (int k = 0; k < model->input->fracture_count; k++) {
         const bw_move *move = &model->fracture_move[k];
         model->moved_edge_misfit = fmax(model->moved_edge_misfit, move->misfit);
-        if (move->misfit > BW_MISFIT_THAT_MATTERS && ++warnings <= MOST_WARNINGS)
+        if (move->misfit > BW_MISFIT_THAT_MATTERS && ++warnings <= BW_MOST_WARNINGS)
             bw_warn(model->team->context,
                     "%s: the fracture ends within faces, which go by their centres, so an end "
                     "moves by up to %.3g m; that may change the seismograms by about %.2g %%. End "
@@ -122,9 +122,9 @@ static void judge_fractures(bw_model *model) {
                     bw_node_place(bw_optional(model->input->fractures[k].node, "inside")).text,
                     move->distance, 100 * move->misfit);
     }
-    if (warnings > MOST_WARNINGS)
+    if (warnings > BW_MOST_WARNINGS)
         bw_warn(model->team->context, "the ends of %d more fractures move enough to matter",
-                warnings - MOST_WARNINGS);
+                warnings - BW_MOST_WARNINGS);
 }
 
 bw_status bw_measure_fracture_moves(bw_model *model) {
