@@ -80,7 +80,7 @@ def test_top_takes_peaks_and_cliffs_but_no_cavity(check, tmp_path, ranks):
         top=("free", length(PEAK_AND_CLIFFS)),
         bottom=("rigid", 480),
     )
-    assert said(facts, "8 faces of cavities or overhangs are left absorbing")
+    assert said(facts, "8 faces of cavities, shafts or overhangs are left absorbing")
 
 
 def test_top_in_3d_on_a_partitioned_mesh(check, command, tmp_path):
@@ -144,6 +144,26 @@ def test_a_bottom_that_is_flat_only_in_part(check, tmp_path):
     case = small(2, mesh=write_msh(tmp_path / "m.msh", points, cells))
     assert said(check(changed(case, boundaries={"ymin": "rigid"})), "other 4 downward faces")
     assert not said(check(changed(case, boundaries={"ymin": PML})), "only a part")
+
+
+@pytest.mark.parametrize("lean, warned", [(0, False), (0.05, True)])
+def test_a_side_that_leans(check, tmp_path, lean, warned):
+    points, cells = grid(2, 8, 240)
+    points[:, 0] *= 1 - lean * points[:, 1] / 240
+    case = small(2, mesh=write_msh(tmp_path / "m.msh", points, cells), boundaries={"top": "free"})
+    assert said(check(case), "a steep flank") == warned
+
+
+@pytest.mark.parametrize("shaft", [False, True])
+def test_a_turned_block_in_utm(check, tmp_path, shaft):
+    points, cells = grid(3, 4, 240)
+    if shaft:
+        cells = cells[np.arange(64) % 16 != 5]
+    points = points @ [[0.8, 0.6, 0], [-0.6, 0.8, 0], [0, 0, 1]] + [5e5, 6e6, 0]
+    case = small(3, mesh=write_msh(tmp_path / "m.msh", points, cells), sources=None, receivers=None)
+    facts = check(changed(case, boundaries={"top": "free"}))
+    assert facts["boundaries"]["top"]["faces"] == 16 - shaft
+    assert said(facts, "cavities, shafts") == shaft
 
 
 def test_a_key_that_later_ones_overrule(check):

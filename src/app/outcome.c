@@ -44,10 +44,11 @@ enum { MOST_LINES = 12 };
 
 static void describe_move(const bw_model *model, const char *section, int number,
                           const bw_move *move) {
-    bw_say(model->team->context,
-           "%s.%d: as meshed, its edges lie up to %.3g m from those typed, for a misfit of about "
-           "%.2g %%",
-           section, number, move->distance, 100 * move->misfit);
+    bw_phrase effect = {""};
+    if (move->misfit > 0)
+        bw_append(&effect, ", for a misfit of about %.1f %%", 100 * move->misfit);
+    bw_say(model->team->context, "%s.%d: as meshed, its edges lie up to %.3g m from those typed%s",
+           section, number, move->distance, effect.text);
 }
 
 static void describe_moves(const bw_model *model) {

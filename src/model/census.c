@@ -8,6 +8,8 @@
 /* The faces of one rule, by aspect. */
 typedef struct {
     bw_boundary_extent of[BW_ASPECTS];
+    double hollow; /* those in cavities, or in shafts and gaps right through the mesh */
+    double flanks; /* those of the top or bottom that may be meant as sides */
 } tally;
 
 /* The number of the rule that makes a side of the bounding box periodic. */
@@ -17,6 +19,28 @@ static int periodic_rule(const bw_case *input, int side) {
                                        input->motion.dimension) != side)
         number--;
     return number;
+}
+
+/* An outer side looks away from the middle of the mesh, and some wall of a shaft looks towards it.
+ */
+static bool looks_inwards(const bw_mesh_summary *whole, const bw_face_geometry *face) {
+    double outwards[3] = {0}, diagonal[3] = {0};
+    for (int i = 0; i < whole->dimension - 1; i++) {
+        outwards[i] = face->centroid[i] - (whole->min[i] + whole->max[i]) / 2;
+        diagonal[i] = whole->max[i] - whole->min[i];
+    }
+    return bw_dot(outwards, face->area) < -1e-3 * bw_length(diagonal) * bw_length(face->area);
+}
+
+/* A side that leans is strictly a part of the top, or of the bottom. It is steeper than 70 degrees,
+ * and unlike a cliff it spans most of the mesh's height. */
+static bool is_a_flank(const bw_mesh_summary *whole, const bw_face_geometry *face,
+                       bw_aspect aspect) {
+    const int up = whole->dimension - 1;
+    const double lean = fabs(face->area[up]) / bw_length(face->area);
+    const double height = (face->centroid[up] - whole->min[up]) / (whole->max[up] - whole->min[up]);
+    return lean > 1e-3 && lean < 0.34 && !looks_inwards(whole, face) &&
+           (aspect == BW_TOP ? height < 0.4 : aspect == BW_BOTTOM && height > 0.6);
 }
 
 static void count_faces(const bw_model *model, const uint16_t *rules, const uint8_t *aspects,
@@ -32,8 +56,13 @@ static void count_faces(const bw_model *model, const uint16_t *rules, const uint
                     continue;
                 number = periodic_rule(model->input, side);
             }
-            tallies[number].of[aspect].faces++;
-            tallies[number].of[aspect].area += bw_length(bw_measure_face(mesh, c, f).area);
+            const bw_face_geometry face = bw_measure_face(mesh, c, f);
+            tally *t = &tallies[number];
+            t->of[aspect].faces++;
+            t->of[aspect].area += bw_length(face.area);
+            t->hollow += aspect == BW_COVERED ||
+                         (aspect == BW_SIDEWAYS && looks_inwards(&mesh->whole, &face));
+            t->flanks += is_a_flank(&mesh->whole, &face, aspect);
         }
 }
 
@@ -77,6 +106,19 @@ static void warn_of_partial_surface(const bw_model *model, const tally *tallies,
     }
 }
 
+static void warn_of_flanks(const bw_model *model, const bw_boundary_rule *rule) {
+    const char *key = rule->node->key;
+    const int dimension = model->mesh.whole.dimension;
+    if (bw_side_named(key, dimension) < 0 ||
+        bw_groups_find(&model->mesh.groups, dimension - 1, key) >= 0 ||
+        rule->joint.boundary == model->input->default_boundary.joint.boundary)
+        return;
+    bw_warn(model->team->context,
+            "%s: this also takes a steep flank that spans most of the mesh's height; if that is a "
+            "side of the model, put it in a group and name that after this key",
+            bw_node_place(rule->node).text);
+}
+
 bw_status bw_review_boundaries(bw_model *model, const uint16_t *rules, const uint8_t *aspects) {
     const bw_case *input = model->input;
     bw_context *context = model->team->context;
@@ -92,18 +134,21 @@ bw_status bw_review_boundaries(bw_model *model, const uint16_t *rules, const uin
             extent->faces += tallies[number].of[aspect].faces;
             extent->area += tallies[number].of[aspect].area;
         }
+        if (tallies[number].flanks > 0)
+            warn_of_flanks(model, bw_boundary_numbered(input, number));
         if (number && extent->faces == 0)
             bw_warn(context, "%s: later keys take all of its faces, so it has no effect",
                     bw_node_place(bw_boundary_numbered(input, number)->node).text);
     }
     warn_of_partial_surface(model, tallies, BW_TOP);
     warn_of_partial_surface(model, tallies, BW_BOTTOM);
-    if (tallies[0].of[BW_COVERED].faces > 0 && absorbs(&input->default_boundary))
+    if (tallies[0].hollow > 0 && absorbs(&input->default_boundary))
         bw_warn(context,
-                "%.0f faces of cavities or overhangs are left absorbing by the default, so they "
+                "%.0f faces of cavities, shafts or overhangs are left absorbing by the default, so "
+                "they "
                 "swallow the waves that they should scatter; name a group of them under "
                 "'boundaries', or make the default free and name the sides that absorb",
-                tallies[0].of[BW_COVERED].faces);
+                tallies[0].hollow);
     bw_free(context, tallies);
     return BW_OK;
 }

@@ -218,7 +218,7 @@ static void warn_of_move(const survey *s, int r, int side) {
     const bw_region *region = &model->input->regions[r];
     bw_warn(model->team->context,
             "%s: the edge at %c = %g cuts through cells, which go by their centres, so it moves by "
-            "up to %.3g m; that may change the seismograms by about %.2g %%. %s",
+            "up to %.3g m; that may change the seismograms by about %.0f %%. %s",
             bw_node_place(bw_optional(region->node, "inside")).text, 'x' + side / 2,
             plane_of(region, side), s->furthest[r][side], 100 * model->region_move[r].misfit,
             model->input->mesh.file

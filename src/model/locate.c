@@ -126,7 +126,7 @@ static void report_moves(const bw_model *model, bw_index furthest, double distan
     if (shift > BW_MISFIT_THAT_MATTERS)
         bw_warn(
             model->team->context,
-            "%s, which may change its seismograms by %.2g %%; put it on the mesh, or follow the "
+            "%s, which may change its seismograms by %.0f %%; put it on the mesh, or follow the "
             "surface with smaller cells",
             message.text, 100 * fmin(1, shift));
     else

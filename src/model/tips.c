@@ -117,7 +117,7 @@ static void judge_fractures(bw_model *model) {
         if (move->misfit > BW_MISFIT_THAT_MATTERS && ++warnings <= BW_MOST_WARNINGS)
             bw_warn(model->team->context,
                     "%s: the fracture ends within faces, which go by their centres, so an end "
-                    "moves by up to %.3g m; that may change the seismograms by about %.2g %%. End "
+                    "moves by up to %.3g m; that may change the seismograms by about %.0f %%. End "
                     "it on the cells' corners",
                     bw_node_place(bw_optional(model->input->fractures[k].node, "inside")).text,
                     move->distance, 100 * move->misfit);
