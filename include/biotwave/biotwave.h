@@ -55,6 +55,13 @@ bw_status bw_job_run(bw_job *job, const char *directory, bool force);
  * of this case are left as they are. */
 bw_status bw_job_restart(bw_job *job, const char *directory, bool force);
 
+/* Solves the case, a finer one and, if its boundaries could echo, a wider one, and logs each
+ * receiver's estimated misfit; with `json` rank 0's standard output gets them too. Unless `misfit`
+ * is NULL, every rank gets the worst there, as a fraction. If `directory` is not NULL, the runs'
+ * results go to folders in it, and replace earlier ones only with `force`. It writes no
+ * checkpoints. */
+bw_status bw_job_verify(bw_job *job, const char *directory, bool force, bool json, double *misfit);
+
 /* Reads "displacement", "velocity" or "pressure" from a folder of results; no case need be loaded.
  * Rank 0 gets them, and the other ranks get counts of 0. The arrays are the job's, and last until
  * it reads again or is destroyed. */

@@ -10,6 +10,8 @@ const char bw_usage[] =
     "usage: biotwave run CASE.yaml [-o DIR] [--set KEY=VALUE]... [--shot N] [--restart] [--force]\n"
     "                              [-- PETSC_OPTIONS]\n"
     "       biotwave check CASE.yaml [--set KEY=VALUE]... [--shot N] [--json] [-- PETSC_OPTIONS]\n"
+    "       biotwave verify CASE.yaml [-o DIR] [--set KEY=VALUE]... [--shot N] [--json] [--force]\n"
+    "                              [-- PETSC_OPTIONS]\n"
     "       biotwave material CASE.yaml [--set KEY=VALUE]... [--frequency HZ]...\n"
     "       biotwave partition CASE.yaml [-o FILE] [--set KEY=VALUE]... [--ranks N] [--force]\n"
     "       biotwave export DIR --format segy|su|csv... [--header-scale N] [--force]\n"
@@ -17,12 +19,14 @@ const char bw_usage[] =
     "\n"
     "  run          solve the case; start it with mpirun or srun for more ranks\n"
     "  check        validate it, and print its mesh, wave speeds, frequencies and memory\n"
+    "  verify       solve it and a finer one, and estimate each receiver's misfit\n"
     "  material     print the speed and Q of every wave in every material, as CSV\n"
     "  partition    write its mesh as a file that any number of ranks read in slices\n"
     "  export       add a finished run's traces to its folder as SEG-Y, Seismic Unix or CSV\n"
     "  plot         draw a finished run as PNG files; this needs Python, h5py and matplotlib\n"
     "\n"
-    "  -o           where output goes; the default is the case's name plus .out, or .mesh.h5\n"
+    "  -o           where output goes; the default is the case's name plus .out, or .mesh.h5;\n"
+    "               without it, verify writes nothing\n"
     "  --set K=V    add or replace a value, as in --set 'mesh.box.cells=[8,8,8]'\n"
     "  --shot N     take only this one of the case's shots, counting from 0\n"
     "  --restart    continue from the checkpoint, if there is one\n"
@@ -34,7 +38,8 @@ const char bw_usage[] =
     "Exit status: 0 done, 2 bad input, 3 the solver failed, 4 no disk space or memory,\n"
     "75 stopped by SIGUSR1 or SIGTERM, with a checkpoint.\n";
 
-static const char *const commands[] = {"run", "check", "material", "partition", "export", "plot"};
+static const char *const commands[] = {"run",       "check",  "verify", "material",
+                                       "partition", "export", "plot"};
 
 /* Those before FORCE take a value. */
 typedef enum {
@@ -52,7 +57,10 @@ typedef enum {
     OPTIONS
 } option;
 
-enum { WRITERS = 1 << BW_RUN | 1 << BW_PARTITION, SOLVERS = 1 << BW_RUN | 1 << BW_CHECK };
+enum {
+    WRITERS = 1 << BW_RUN | 1 << BW_VERIFY | 1 << BW_PARTITION,
+    SOLVERS = 1 << BW_RUN | 1 << BW_CHECK | 1 << BW_VERIFY
+};
 
 static const struct {
     const char *name;
@@ -68,7 +76,7 @@ static const struct {
     {"--header-scale", 1 << BW_EXPORT},
     {"--force", WRITERS | 1 << BW_EXPORT},
     {"--restart", 1 << BW_RUN},
-    {"--json", 1 << BW_CHECK},
+    {"--json", 1 << BW_CHECK | 1 << BW_VERIFY},
 };
 
 static bw_status find_option(bw_context *context, bw_command command, const char *word,
@@ -199,7 +207,10 @@ bw_status bw_parse_arguments(bw_context *context, int argc, char **argv, bw_argu
                        "give a folder of results and a format: biotwave export DIR --format segy");
     if (!arguments->case_path)
         return BW_FAIL(context, BW_BAD_INPUT, "give a case file: biotwave %s CASE.yaml", argv[1]);
-    if (!arguments->output)
+    if (arguments->command == BW_VERIFY && arguments->force && !arguments->output)
+        return BW_FAIL(context, BW_BAD_INPUT,
+                       "--force has no effect, since verify writes nothing without -o; remove it");
+    if (!arguments->output && arguments->command != BW_VERIFY)
         arguments->output = default_output(context, arguments);
     return context->status;
 }

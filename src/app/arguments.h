@@ -7,6 +7,7 @@
 typedef enum {
     BW_RUN,
     BW_CHECK,
+    BW_VERIFY,
     BW_MATERIAL,
     BW_PARTITION,
     BW_EXPORT,
@@ -15,6 +16,7 @@ typedef enum {
     BW_PRINT_VERSION
 } bw_command;
 
+/* Only verify can be without an output. */
 typedef struct {
     bw_command command;
     const char *case_path, *output; /* for export, the first is the results' folder */

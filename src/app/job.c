@@ -182,7 +182,10 @@ bw_status bw_job_print_materials(bw_job *job, const double *frequencies, int cou
 static bw_status run(bw_job *job, const char *directory, bool force, bool restart) {
     BW_TRY(begin(job, false));
     return end(job, bw_run_case(&job->team, job->tree,
-                                &(bw_run_request){directory, force, restart, job->stop}));
+                                &(bw_run_request){.directory = directory,
+                                                  .force = force,
+                                                  .restart = restart,
+                                                  .stop = job->stop}));
 }
 
 bw_status bw_job_run(bw_job *job, const char *directory, bool force) {
@@ -191,6 +194,18 @@ bw_status bw_job_run(bw_job *job, const char *directory, bool force) {
 
 bw_status bw_job_restart(bw_job *job, const char *directory, bool force) {
     return run(job, directory, force, true);
+}
+
+bw_status bw_job_verify(bw_job *job, const char *directory, bool force, bool json, double *misfit) {
+    BW_TRY(begin(job, json));
+    double worst;
+    bw_status status =
+        bw_verify_case(&job->team, job->tree, &(bw_verify_request){directory, force, json}, &worst);
+    if (status == BW_OK)
+        status = finish_output(job);
+    if (status == BW_OK && misfit)
+        *misfit = worst;
+    return end(job, status);
 }
 
 void bw_job_watch(bw_job *job, const volatile sig_atomic_t *stop) {

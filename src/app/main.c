@@ -37,6 +37,8 @@ static bw_status carry_out(bw_job *job, const bw_arguments *arguments) {
                                                                   arguments->force);
     if (arguments->command == BW_PARTITION)
         return bw_job_partition(job, arguments->output, arguments->ranks, arguments->force);
+    if (arguments->command == BW_VERIFY)
+        return bw_job_verify(job, arguments->output, arguments->force, arguments->json, NULL);
     if (arguments->command == BW_CHECK)
         return bw_job_check(job, arguments->json);
     return bw_job_print_materials(job, arguments->frequencies, arguments->frequency_count);

@@ -95,7 +95,8 @@ static void describe(const bw_study *study, const bw_mesh_order *order, const ch
         bw_say(context, "%8.0f %10.3f %10.0f %10.0f %9.3g", q->ranks, q->imbalance, q->cells,
                q->cut_faces, q->messages);
     }
-    bw_say(context, "the mesh is in %s; name that as the case's mesh.file", path);
+    bw_say(context, "the mesh is in %s; name that as the case's mesh.file%s", path,
+           study->input.mesh.refinements ? ", and remove mesh.refine, which it includes" : "");
 }
 
 /* Even `force` replaces nothing but a partitioned mesh. */
@@ -123,6 +124,9 @@ static bw_status partition(bw_study *study, const char *draft, const char *path,
                             "rank %d cannot see the folder of %s; choose a shared one with -o",
                             team->rank, path)
                   : BW_OK));
+    bw_forbid(team->context, study->input.mesh.node, "margin",
+              "in a partitioned mesh, which does not keep where a margin starts");
+    BW_TRY(team->context->status);
     BW_TRY(bw_study_model(study, true));
     const bw_global count = study->model.mesh.whole.cells;
     if (count > BW_MAX_WHOLE_CELLS)

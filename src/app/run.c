@@ -12,6 +12,7 @@ typedef struct {
     bw_earlier_run earlier;
     bw_inputs inputs;
     bw_results results;
+    FILE *log; /* which a quiet run turns off until it solves */
     double started, solve_seconds, output_seconds;
     double peak_memory, peak_memory_of_largest_rank;
     bw_traffic traffic;            /* of the busiest rank, while solving */
@@ -53,12 +54,16 @@ static bool write_record(const void *finished, FILE *stream) {
     return true;
 }
 
+static bw_status allocate_traces(run *r) {
+    return bw_agree(r->study.model.team, bw_traces_allocate(&r->study.model, &r->results.traces));
+}
+
 /* The files take their space before the solve, so that a folder without room is found early. */
 static bw_status open_results(run *r) {
     const bw_model *model = &r->study.model;
     BW_TRY(bw_directory_open(&r->directory));
     BW_TRY(bw_write_text(&r->directory, BW_CASE_FILE, write_case, model->input->root));
-    BW_TRY(bw_agree(model->team, bw_traces_allocate(model, &r->results.traces)));
+    BW_TRY(allocate_traces(r));
     FILE *log = model->team->context->log;
     model->team->context->log = NULL;
     const bw_status status = bw_write_traces(&r->directory, model, &r->results.traces);
@@ -124,11 +129,29 @@ static bw_status sum_inputs(const bw_team *everyone, run *r) {
     return BW_OK;
 }
 
+static bw_status solve_in_memory(run *r) {
+    BW_TRY(in_first_group(r, allocate_traces));
+    return r->study.solver->solve(r->study.plan.state, &r->results);
+}
+
+static bw_status solve_into_directory(const bw_team *everyone, run *r) {
+    const bw_status status = solve_and_write(everyone, r);
+    if (status == BW_OK)
+        return BW_OK;
+    if (bw_failure_is_shared(everyone)) {
+        bw_archive_close(&r->results.checkpoints.earlier);
+        bw_hdf_close(&r->results.snapshots.hdf);
+    }
+    bw_directory_abandon(&r->directory);
+    return status;
+}
+
 static bw_status carry_out(const bw_team *everyone, const bw_run_request *request, run *r) {
     const char *directory = request->directory;
-    if (!request->restart)
+    if (directory && !request->restart)
         BW_TRY(check_directory(everyone, request, r));
-    BW_TRY(sum_inputs(everyone, r));
+    if (directory)
+        BW_TRY(sum_inputs(everyone, r));
     if (bw_has_results_to_keep(&r->directory)) {
         BW_TRY(bw_study_model(&r->study, true));
         return bw_agree(everyone, everyone->rank
@@ -150,18 +173,15 @@ static bw_status carry_out(const bw_team *everyone, const bw_run_request *reques
         bw_say(everyone->context,
                "note: where the case leaves the solver open, the checkpoint has %s",
                r->earlier.kept.text);
-    const bw_status status = solve_and_write(everyone, r);
-    if (status == BW_OK) {
-        bw_say(everyone->context, "done in %s; the results are in %s",
-               bw_phrase_duration(bw_seconds() - r->started).text, directory);
-        return BW_OK;
-    }
-    if (bw_failure_is_shared(everyone)) {
-        bw_archive_close(&r->results.checkpoints.earlier);
-        bw_hdf_close(&r->results.snapshots.hdf);
-    }
-    bw_directory_abandon(&r->directory);
-    return status;
+    everyone->context->log = r->log;
+    if (request->quiet)
+        bw_say(everyone->context, "solver: %.0f cells; %s", (double)r->study.model.mesh.whole.cells,
+               r->study.plan.description.text);
+    BW_TRY(directory ? solve_into_directory(everyone, r) : solve_in_memory(r));
+    bw_say(everyone->context, "done in %s%s%s", bw_phrase_duration(bw_seconds() - r->started).text,
+           directory ? "; the results are in " : "", directory ? directory : "");
+    return request->receive ? request->receive(request->user, &r->study, &r->results.traces)
+                            : BW_OK;
 }
 
 bw_status bw_run_case(const bw_team *team, const bw_node *tree, const bw_run_request *request) {
@@ -170,9 +190,13 @@ bw_status bw_run_case(const bw_team *team, const bw_node *tree, const bw_run_req
         BW_TRY(check_directory(team, request, &r));
         BW_TRY(bw_recall_run(&r.directory, &r.earlier, &tree));
     }
+    r.log = team->context->log;
+    if (request->quiet)
+        team->context->log = NULL;
     bw_status status = bw_study_open(team, tree, &r.study);
     if (status == BW_OK)
         status = carry_out(team, request, &r);
+    team->context->log = r.log;
     bw_study_close(&r.study);
     return status;
 }

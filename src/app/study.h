@@ -53,10 +53,23 @@ void bw_describe_faces(const bw_study *study);
 void bw_report_faces(const bw_study *study, bw_json *json);
 
 typedef struct {
-    const char *directory;
+    const char *directory; /* NULL to write nothing, for a case without pictures or checkpoints */
     bool force, restart;
     const volatile sig_atomic_t *stop; /* may be NULL */
+    bool quiet;                        /* only the solver's progress is logged */
+    /* Collective, after a run that has finished; may be NULL. */
+    bw_status (*receive)(void *user, const bw_study *study, const bw_traces *traces);
+    void *user;
 } bw_run_request;
+
+typedef struct {
+    const char *directory; /* for the runs' results; may be NULL */
+    bool force, json;
+} bw_verify_request;
+
+/* Collective. Gives every rank the worst receiver's estimated misfit. */
+bw_status bw_verify_case(const bw_team *team, const bw_node *tree, const bw_verify_request *request,
+                         double *misfit);
 
 /* Collective. `parts` is 0 to leave them open. */
 bw_status bw_run_case(const bw_team *team, const bw_node *tree, const bw_run_request *request);

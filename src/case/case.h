@@ -14,9 +14,11 @@ enum { BW_ANY_MATERIAL = -1 };
 
 typedef struct {
     const bw_node *node;
-    const char *file; /* NULL for the box */
-    double scale;     /* m per unit of the file */
-    bw_box box;
+    const char *file;            /* NULL for the box */
+    double scale;                /* m per unit of the file */
+    bw_box box;                  /* refined, and with its margins */
+    int refinements;             /* how often every edge is halved */
+    double margin[BW_MAX_FACES]; /* m, by side of the bounding box */
 } bw_mesh_choice;
 
 /* What a material's number must be. Below the least it is surely in another unit. */

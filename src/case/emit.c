@@ -1,5 +1,7 @@
+#include "base/memory.h"
 #include "case/syntax.h"
 
+#include <stdlib.h>
 #include <yaml.h>
 
 static bool emit_text(yaml_emitter_t *emitter, const char *text, bool quoted) {
@@ -55,4 +57,15 @@ bool bw_emit_yaml(const bw_node *root, FILE *stream) {
                       yaml_emitter_emit(&emitter, &event) && yaml_emitter_flush(&emitter);
     yaml_emitter_delete(&emitter);
     return good;
+}
+
+bw_status bw_case_text(bw_context *context, const bw_node *root, char **text) {
+    char *written = NULL;
+    size_t size;
+    FILE *stream = open_memstream(&written, &size);
+    bool good = stream && bw_emit_yaml(root, stream);
+    good = stream && !fclose(stream) && good;
+    *text = good ? bw_copy_text(context, written) : NULL;
+    free(written);
+    return *text ? BW_OK : BW_FAIL(context, BW_NO_RESOURCE, "out of memory");
 }

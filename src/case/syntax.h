@@ -21,6 +21,9 @@ bw_status bw_apply_setting(bw_context *context, bw_node *root, const char *assig
 /* False if the stream could not be written. */
 bool bw_emit_yaml(const bw_node *root, FILE *stream);
 
+/* The same, as a newly allocated text. */
+bw_status bw_case_text(bw_context *context, const bw_node *root, char **text);
+
 /* Removes all of the case's shots but one, which is counted from 0. */
 bw_status bw_keep_one_shot(bw_context *context, bw_node *root, int shot);
 

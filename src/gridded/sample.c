@@ -17,6 +17,8 @@ void bw_widen_window(const bw_grid_file *file, const bw_mesh *mesh, bw_index cel
                      bw_window *window) {
     double min[3], max[3];
     bw_cell_bounds(mesh, cell, min, max);
+    bw_hold_in_core(&mesh->whole, 0, min);
+    bw_hold_in_core(&mesh->whole, 0, max);
     for (int i = 0; i < 3; i++) {
         const double a = place_of(file, i, min[i]), b = place_of(file, i, max[i]);
         bw_global first = (bw_global)fmin(a, b), end = (bw_global)ceil(fmax(a, b)) + 1;
@@ -51,6 +53,7 @@ static void add_point(average *sum, const double reference[3]) {
     const bw_window *window = sum->sampler->window;
     double point[3], jacobian[3][3];
     bw_map_point(sum->mesh, sum->cell, reference, point, jacobian);
+    bw_hold_in_core(&sum->mesh->whole, 0, point);
     for (int i = 0; i < 3; i++)
         point[i] = place_of(file, i, point[i]) - (double)window->first[i];
     for (int corner = 0; corner < 1 << file->dimension; corner++) {

@@ -18,6 +18,9 @@ bw_mesh_summary bw_summarise_box(const bw_box *box) {
         whole.min[i] = box->min[i];
         whole.max[i] = box->max[i];
         whole.volume *= box->max[i] - box->min[i];
+        const double row = (box->max[i] - box->min[i]) / box->cells[i];
+        for (int side = 2 * i; side <= 2 * i + 1; side++)
+            whole.margin[side] = (bw_margin){box->margin[side] * row, row};
     }
     whole.cells_of_shape[box->shape] = whole.cells;
     whole.colours = whole.cells > 1 ? 2 : 1;

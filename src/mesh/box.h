@@ -9,6 +9,7 @@ typedef struct {
     bw_shape shape; /* simplices split each of the box's cells, in two or in six */
     double min[3], max[3];
     bw_index cells[3];
+    bw_index margin[BW_MAX_FACES]; /* how many of them are rows of each side's margin */
 } bw_box;
 
 double bw_box_cell_count(const bw_box *box);

@@ -21,6 +21,20 @@ void bw_mesh_free(bw_context *context, bw_mesh *mesh) {
     *mesh = (bw_mesh){.whole = mesh->whole, .groups = mesh->groups};
 }
 
+bool bw_hold_in_core(const bw_mesh_summary *whole, double rows, double point[3]) {
+    bool moved = false;
+    for (int side = 0; side < 2 * whole->dimension; side++) {
+        const bw_margin *margin = &whole->margin[side];
+        const int axis = side / 2, outwards = side % 2 ? 1 : -1;
+        const double edge = (side % 2 ? whole->max : whole->min)[axis] - outwards * margin->width;
+        if (margin->width > 0 && outwards * (point[axis] - edge) > 0) {
+            point[axis] = edge - outwards * rows * margin->row;
+            moved = true;
+        }
+    }
+    return moved;
+}
+
 bool bw_mesh_is_valid(const bw_mesh *mesh) {
     const bw_index cells = mesh->cell_count + mesh->ghost_count;
     for (bw_index c = 0; c < cells; c++) {

@@ -10,13 +10,24 @@ enum { BW_NO_CELL = -1, BW_MAX_COLOURS = BW_MAX_FACES + 1 };
 /* The most cells that one rank holds. */
 enum { BW_MAX_WHOLE_CELLS = 300000000 };
 
+/* Rows of cells that were added outside one side of the bounding box. What lies within all margins
+ * is the core. */
+typedef struct {
+    double width, row; /* m; of all the rows, and of one */
+} bw_margin;
+
 /* Facts about the whole mesh, the same in every part. */
 typedef struct {
     int dimension, colours;
     bw_global cells, vertices, cells_of_shape[BW_SHAPES];
     double min[3], max[3]; /* m */
     double volume;         /* m^dimension */
+    bw_margin margin[BW_MAX_FACES];
 } bw_mesh_summary;
+
+/* A margin has the materials of the core's edge. So this moves a point in a margin back to that
+ * edge, and so many rows further in. Returns whether it moved. */
+bool bw_hold_in_core(const bw_mesh_summary *whole, double rows, double point[3]);
 
 typedef struct {
     bw_global id;     /* its place in the whole mesh, from 0 */

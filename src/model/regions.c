@@ -9,9 +9,11 @@ enum { UNASSIGNED = UINT16_MAX };
 
 /* A box that ends on a row of centres takes all of them, whatever their rounding. */
 bool bw_is_confined(const bw_mesh_summary *whole, const bw_confines *box, const double point[3]) {
+    double held[3] = {point[0], point[1], point[2]};
+    bw_hold_in_core(whole, 0.5, held);
     for (int i = 0; i < whole->dimension && box->min.node; i++) {
         const double slack = 1e-9 * (whole->max[i] - whole->min[i]);
-        if (point[i] < box->min.x[i] - slack || point[i] > box->max.x[i] + slack)
+        if (held[i] < box->min.x[i] - slack || held[i] > box->max.x[i] + slack)
             return false;
     }
     return true;

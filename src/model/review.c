@@ -50,7 +50,7 @@ static bw_status measure_speeds(bw_model *model) {
     return BW_OK;
 }
 
-static bw_bounds bounds_of(const bw_location *sites, bw_index count) {
+bw_bounds bw_bounds_of(const bw_location *sites, bw_index count) {
     bw_bounds bounds = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
     for (bw_index k = 0; k < count; k++)
         for (int i = 0; i < 3; i++) {
@@ -70,10 +70,10 @@ bw_horizon bw_horizon_of(const bw_model *model) {
     bw_horizon horizon = {
         .sources = input->initial_count || !input->source_count
                        ? everywhere
-                       : bounds_of(model->location, input->source_count),
-        .receivers = traces_only
-                         ? bounds_of(model->location + input->source_count, input->receiver_count)
-                         : everywhere,
+                       : bw_bounds_of(model->location, input->source_count),
+        .receivers =
+            traces_only ? bw_bounds_of(model->location + input->source_count, input->receiver_count)
+                        : everywhere,
         .duration = record->samples && !record->spectrum_count ? record->duration : INFINITY};
     /* An anisotropic material may be faster between the axes than along them. */
     for (int m = 0; m < input->material_count; m++)

@@ -8,6 +8,8 @@ typedef struct {
     double min[3], max[3]; /* m */
 } bw_bounds;
 
+bw_bounds bw_bounds_of(const bw_location *sites, bw_index count);
+
 /* What tells whether something that happens at a point can show in the record. */
 typedef struct {
     bw_bounds sources;   /* all of space if there is an initial state */

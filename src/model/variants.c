@@ -52,7 +52,8 @@ static bw_status read_cells(const table *t, int material, int number, double *ou
             return name_cell(model, c);
         t->values[(size_t)c * t->width + 1 + (size_t)number] = value.mean;
         bw_measure_cell(mesh, c, centre);
-        *outside += bw_is_outside_grid(&grid->file, centre);
+        *outside +=
+            !bw_hold_in_core(&mesh->whole, 0, centre) && bw_is_outside_grid(&grid->file, centre);
     }
     bw_free(context, window.values);
     return BW_OK;

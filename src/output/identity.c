@@ -4,7 +4,6 @@
 #include "case/syntax.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* A fingerprint is a sum of values with random weights. Unlike a hash, it can tell the rounding of
@@ -107,16 +106,12 @@ static bw_status archive_prints(bw_archive *archive, const bw_model *model) {
 }
 
 static bw_status write_case(bw_archive *archive, const bw_node *root) {
-    char *text = NULL;
-    size_t size;
-    FILE *stream = open_memstream(&text, &size);
-    bool good = stream && bw_emit_yaml(root, stream);
-    good = stream && !fclose(stream) && good;
-    const bw_status status =
-        good ? bw_archive_text(archive, "case", &text)
-             : BW_FAIL(archive->hdf.team->context, BW_NO_RESOURCE, "out of memory");
-    free(text);
-    return status;
+    bw_context *context = archive->hdf.team->context;
+    char *text;
+    BW_TRY(bw_case_text(context, root, &text));
+    BW_TRY(bw_archive_text(archive, "case", &text));
+    bw_free(context, text);
+    return BW_OK;
 }
 
 static bw_status compare_case(bw_archive *archive, const bw_node *root) {

@@ -47,20 +47,24 @@ static bw_status fit_variants(const bw_media *media) {
     return BW_OK;
 }
 
-bw_status bw_prepare_media(const bw_model *model, bw_media *media) {
+bool bw_fit_terms(const bw_model *model, double band[2], double *tolerance) {
     const bw_solver_choice *choice = &model->input->solver;
-    bw_context *context = model->team->context;
     bool fitted = false;
-    *media = (bw_media){.model = model, .frequency = model->frequency};
     for (int m = 0; m < model->input->material_count; m++)
         fitted |= is_fitted(model, m);
-    if (!fitted)
-        bw_forbid(context, choice->node, "fit", "without attenuation or JKD drag");
-    BW_TRY(context->status);
+    choose_band(model, band);
+    *tolerance = choice->fit_tolerance ? choice->fit_tolerance : FIT_TOLERANCE;
+    return fitted;
+}
+
+bw_status bw_prepare_media(const bw_model *model, bw_media *media) {
+    bw_context *context = model->team->context;
+    *media = (bw_media){.model = model, .frequency = model->frequency};
     BW_NEW(context, media->fitter, 1);
-    media->fitter->tolerance = choice->fit_tolerance ? choice->fit_tolerance : FIT_TOLERANCE;
+    if (!bw_fit_terms(model, media->fitter->band, &media->fitter->tolerance))
+        bw_forbid(context, model->input->solver.node, "fit", "without attenuation or JKD drag");
+    BW_TRY(context->status);
     BW_NEW(context, media->remembers, bw_variant_count(model));
-    choose_band(model, media->fitter->band);
     BW_TRY(bw_agree(model->team, fit_variants(media)));
     BW_TRY(bw_agree(model->team, bw_find_contacts(model, media->fitter->band, &media->contacts)));
     bw_max(model->team, &media->fitter->worst, 1);

@@ -29,6 +29,9 @@ typedef struct {
     bw_contacts contacts;
 } bw_media;
 
+/* The band, in Hz, and the tolerance of the model's fits. Returns whether it needs any. */
+bool bw_fit_terms(const bw_model *model, double band[2], double *tolerance);
+
 /* Collective. Makes every fit that the rank will need, so that the rest cannot fail. */
 bw_status bw_prepare_media(const bw_model *model, bw_media *media);
 

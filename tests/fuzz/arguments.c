@@ -15,7 +15,8 @@ static bw_status parse(char *lines) {
     while (lines && *lines)
         words[count++] = strsep(&lines, "\n");
     BW_TRY(bw_parse_arguments(team.context, count, words, &found));
-    REQUIRE(found.command >= BW_PLOT || (found.case_path && found.output));
+    REQUIRE(found.command >= BW_PLOT ||
+            (found.case_path && (found.output || found.command == BW_VERIFY)));
     REQUIRE(found.shot >= -1 && found.ranks >= 0);
     REQUIRE(found.setting_count + found.frequency_count < count);
     return BW_OK;
