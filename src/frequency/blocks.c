@@ -63,18 +63,6 @@ static bw_status add_block(const bw_interior *interior, bw_index cell, bw_index 
                        &(bw_patch){1, 1, &interior->strips[cell], &interior->strips[other], block});
 }
 
-/* Prisms and pyramids count as boxes. */
-static bw_cell_row row_behind(const bw_interior *interior, bw_index cell, double area) {
-    const bw_shape shape = interior->model->mesh.cell[cell].shape;
-    bw_cell_row row = {.thickness = interior->polynomials.cells[cell].volume / area,
-                       .degree = interior->polynomials.degree,
-                       .strain_degree = interior->model->input->solver.degree - 1};
-    if (shape == BW_TRIANGLE || shape == BW_TETRAHEDRON)
-        row.thickness =
-            bw_simplex_thickness(row.thickness, interior->model->mesh.whole.dimension, row.degree);
-    return row;
-}
-
 static bw_meeting meeting_at(const bw_interior *interior, bw_index cell, int face) {
     const bw_model *model = interior->model;
     const bw_element_kind element = model->input->solver.element;
@@ -88,7 +76,7 @@ static bw_meeting meeting_at(const bw_interior *interior, bw_index cell, int fac
             meeting.penalty[side][pressure] =
                 bw_face_penalty(interior, cells[side], area, pressure);
         if (model->input->solver.revision != BW_FIRST_REVISION)
-            meeting.row[side] = row_behind(interior, cells[side], area);
+            meeting.row[side] = bw_row_behind(interior, cells[side], area);
     }
     if (interior->near_source[cell] && (cells[1] == BW_NO_CELL || interior->near_source[cells[1]]))
         meeting.symmetry = 1;

@@ -197,9 +197,9 @@ static void add_fluid_inertia(const cell *c, bw_element *element) {
  * The result tends to 1 in large cells. In small ones it is of order 1 too, beside the cell's 1 /
  * x.
  */
-static double complex bypass_admittance(double complex x) {
-    const double same = (1 + 2 * FLOW_SLOPE_MASS) / 4, cross = (1 - 2 * FLOW_SLOPE_MASS) / 4;
-    const double complex row = csqrt(1 + x * x * FLOW_SLOPE_MASS / 2);
+static double complex bypass_admittance(double complex x, double complex slope_mass) {
+    const double complex same = (1 + 2 * slope_mass) / 4, cross = (1 - 2 * slope_mass) / 4;
+    const double complex row = csqrt(1 + x * x * slope_mass / 2);
     /* The unknowns are `bypassed`, which is (1 - near) / x, and `centre`. */
     const double complex m[2][2] = {{same * x * x, cross * x * x - 1},
                                     {cross * x * x, same * x * x + row * x + 1}};
@@ -218,8 +218,17 @@ static void add_diffusion_layer(const cell *c, int face, double complex area, bw
     const int w = c->layout.components, first = face * bw_face_width(c->layout);
     const int unknowns = bw_cell_width(c->layout);
     const bw_slow_wave wave = bw_slow_wave_along(c->medium, c->b.normal[face]);
+    /* The slope of the flow has the inertia along the normal, and the wave less where it may turn.
+     */
+    double complex along = 0;
+    for (int a = 0; a < 3; a++)
+        along +=
+            pow(bw_dot(c->medium->axes[a], c->b.normal[face]), 2) * c->medium->fluid_inertia[a];
+    const double complex slope_mass =
+        FLOW_SLOPE_MASS * along * c->medium->s / (wave.impedance * wave.decay);
     const double complex admittance =
-        wave.diffusive / wave.impedance * bypass_admittance(wave.decay * c->size / c->b.size[face]);
+        wave.diffusive / wave.impedance *
+        bypass_admittance(wave.decay * c->size / c->b.size[face], slope_mass);
     double complex force[BW_MAX_UNKNOWNS] = {0}; /* of the layer's motion, (-loading, 1) */
     for (int j = 0; j < unknowns; j++) {
         force[j] = element->matrix[first + w][j];

@@ -1,6 +1,7 @@
 #include "frequency/interior.h"
 
 #include "base/memory.h"
+#include "base/vector3.h"
 #include "mesh/geometry.h"
 #include "parallel/halo.h"
 
@@ -44,6 +45,18 @@ double bw_penalty_of(const bw_interior *interior, bw_index cell, bool pressure) 
 double bw_face_penalty(const bw_interior *interior, bw_index cell, double area, bool pressure) {
     return 2 * bw_penalty_of(interior, cell, pressure) * area /
            interior->polynomials.cells[cell].volume;
+}
+
+/* Prisms and pyramids count as boxes. */
+bw_cell_row bw_row_behind(const bw_interior *interior, bw_index cell, double area) {
+    const bw_shape shape = interior->model->mesh.cell[cell].shape;
+    bw_cell_row row = {.thickness = interior->polynomials.cells[cell].volume / area,
+                       .degree = interior->polynomials.degree,
+                       .strain_degree = interior->model->input->solver.degree - 1};
+    if (shape == BW_TRIANGLE || shape == BW_TETRAHEDRON)
+        row.thickness =
+            bw_simplex_thickness(row.thickness, interior->model->mesh.whole.dimension, row.degree);
+    return row;
 }
 
 void bw_find_body(const bw_interior *interior, bw_index cell, bool with_form, bw_medium *room,
@@ -138,6 +151,66 @@ static bw_status mark_near_sources(bw_interior *interior) {
     return BW_OK;
 }
 
+static bool meets_unresolved_layer(const bw_interior *interior, bw_index cell,
+                                   const bw_medium *media) {
+    const bw_model *model = interior->model;
+    bw_medium room[2];
+    const bw_medium *own = bw_variant_medium(model, media, model->variant[cell], &room[0]);
+    for (int f = 0; f < bw_shape_of(&model->mesh, cell)->faces && bw_diffuses(own); f++) {
+        const bw_index next = bw_sides(&model->mesh, cell)[f].neighbour;
+        const bw_medium *other =
+            next == BW_NO_CELL ? NULL
+                               : bw_variant_medium(model, media, model->variant[next], &room[1]);
+        const bw_face_geometry face = bw_measure_face(&model->mesh, cell, f);
+        double normal[3] = {0};
+        bw_add_scaled(normal, 1 / bw_length(face.area), face.area);
+        if (!bw_has_diffusion_layer(own, other, normal, bw_joint_at(model, cell, f)))
+            continue;
+        const bw_slow_wave wave = bw_slow_wave_along(own, normal);
+        const bw_cell_row row = bw_row_behind(interior, cell, bw_length(face.area));
+        if (cabs(bw_missing_impedance(&wave, &row)) > BW_RESOLVED_LAYER * cabs(wave.impedance))
+            return true;
+    }
+    return false;
+}
+
+/* A diffusion layer that the cells do not resolve swells the rock on a face, which is such a
+ * singularity too. Its zone is its own cells and two rings of their neighbours. */
+static bw_status mark_near_layers(bw_interior *interior) {
+    const bw_model *model = interior->model;
+    const bw_case *input = model->input;
+    const bw_mesh *mesh = &model->mesh;
+    if (input->solver.element == BW_SIPG || input->solver.revision == BW_FIRST_REVISION)
+        return BW_OK;
+    bw_medium *media;
+    uint8_t *reach; /* how many rings of the zone are left, counting the cell's own */
+    bw_halo halo;
+    BW_NEW(model->team->context, media, input->material_count);
+    BW_NEW(model->team->context, reach, mesh->cell_count + mesh->ghost_count);
+    for (int m = 0; m < input->material_count; m++)
+        media[m] = bw_medium_at(&input->materials[m].material, input->motion,
+                                2 * M_PI * bw_resolved_frequency(model) * I);
+    for (bw_index c = 0; c < mesh->cell_count; c++)
+        reach[c] = meets_unresolved_layer(interior, c, media) ? ZONE_CELLS : 0;
+    BW_TRY(bw_halo_of_cells(model->team, mesh, sizeof *reach, &halo));
+    bw_halo_exchange(&halo, reach);
+    for (int ring = 1; ring < ZONE_CELLS; ring++) {
+        for (bw_index c = 0; c < mesh->cell_count; c++)
+            for (int f = 0; f < bw_shape_of(mesh, c)->faces; f++) {
+                const bw_index next = bw_sides(mesh, c)[f].neighbour;
+                if (next != BW_NO_CELL && reach[next] > reach[c] + 1)
+                    reach[c] = reach[next] - 1;
+            }
+        bw_halo_exchange(&halo, reach);
+    }
+    for (bw_index c = 0; c < mesh->cell_count + mesh->ghost_count; c++)
+        interior->near_source[c] |= reach[c] > 0;
+    bw_halo_free(&halo);
+    bw_free(model->team->context, reach);
+    bw_free(model->team->context, media);
+    return BW_OK;
+}
+
 /* IIPG has half of SIPG's indefinite term, and NIPG none. */
 static void survey_penalties(bw_interior *interior) {
     const bw_model *model = interior->model;
@@ -215,6 +288,7 @@ static bw_status plan(const bw_model *model, bw_index series, bw_session *sessio
     BW_TRY(
         bw_polynomials_create(model->team->context, &model->mesh, degree, &interior->polynomials));
     BW_TRY(mark_near_sources(interior));
+    BW_TRY(mark_near_layers(interior));
     survey_penalties(interior);
     BW_TRY(make_room(interior));
     return bw_find_probes(interior);

@@ -12,7 +12,8 @@ typedef struct {
     const bw_model *model;
     bw_polynomials polynomials;
     int sizes[BW_SHAPES][BW_FACE_MOTIONS]; /* each field has the first so many of those */
-    bool *near_source; /* by cell, ghosts too; the faces between these are SIPG's */
+    bool *near_source; /* or near a diffusion layer; by cell, ghosts too. Faces between these are
+                          SIPG's. */
     bw_algebra algebra;
     bw_strip *strips; /* of each cell, ghosts too */
     bw_index probe_count;
@@ -41,6 +42,9 @@ double bw_penalty_of(const bw_interior *interior, bw_index cell, bool pressure);
 
 /* The cell's own on a face of this area, in 1/m. */
 double bw_face_penalty(const bw_interior *interior, bw_index cell, double area, bool pressure);
+
+/* The cells behind a face of this area, as the pressure meets them. */
+bw_cell_row bw_row_behind(const bw_interior *interior, bw_index cell, double area);
 
 /* The steps of a bw_discretisation. */
 bw_status bw_assemble_interior(void *interior);

@@ -52,6 +52,9 @@ typedef struct {
  * far larger than the layer, and to 0 at the cells' own order in those that resolve it. */
 double complex bw_missing_impedance(const bw_slow_wave *wave, const bw_cell_row *row);
 
+/* Cells that miss less than this share of Z resolve the layer. */
+#define BW_RESOLVED_LAYER 0.01
+
 /* The thickness of a row of boxes that answers as a simplex does, from its volume over the face's
  * area. */
 double bw_simplex_thickness(double volume_over_area, int dimension, int degree);

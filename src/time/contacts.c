@@ -7,9 +7,6 @@
 
 #include <math.h>
 
-/* Cells that supply the layer's impedance to within this share, at twice the dominant frequency,
- * need no network. */
-#define RESOLVED 0.01
 /* Faces share a fit: thicknesses are rounded to this many steps in a factor of two, and a normal's
  * components to this many in 1. */
 enum { THICKNESS_STEPS = 32, NORMAL_STEPS = 64 };
@@ -89,8 +86,9 @@ static bw_network fit_contact(const survey *s, const contact_key *key) {
             banks[count++] = bank_of(model, key, side, normal);
     if (!count)
         return (bw_network){0};
+    /* The cells lack most at the highest frequencies. */
     const bw_network_sample test = sample_at(model, banks, count, normal, 2 * model->frequency);
-    if (test.importance * cabs(test.impedance) < RESOLVED)
+    if (test.importance * cabs(test.impedance) < BW_RESOLVED_LAYER)
         return (bw_network){0};
     bw_network_sample samples[BW_NETWORK_SAMPLES];
     for (int n = 0; n < BW_NETWORK_SAMPLES; n++) {
