@@ -94,11 +94,15 @@ bw_combination bw_pressure_in(const bw_medium *medium) {
     return c;
 }
 
+static bool moves_along(bw_motion motion, int axis) {
+    return motion.anti_plane ? axis == 2 : axis < motion.dimension;
+}
+
 /* The components and strains that the motion, or the medium, does not have at all. */
 static void add_missing(bw_null_space *space, const bw_medium *medium) {
     const bw_motion motion = medium->motion;
     for (int i = 0; i < 3; i++)
-        if (motion.anti_plane ? i < 2 : i >= motion.dimension)
+        if (!moves_along(motion, i))
             add_vanishing(space, bw_single_term(i));
     for (int k = 0; k < BW_VOIGT; k++)
         if (!medium->solid || !(bw_loaded_strains(motion) >> k & 1))
@@ -117,16 +121,17 @@ static void add_wall(bw_null_space *space, const bw_medium *medium, int kind,
         bw_add_scaled(tangent[i], -normal[i], normal);
     if (!medium->solid && kind == BW_RIGID_WALL)
         add_vanishing(space, motion_along(normal));
-    for (int c = 0; c < bw_components(motion); c++) {
-        const int axis = bw_component_axis(motion, c);
+    for (int axis = 0; axis < 3; axis++) {
+        if (!moves_along(motion, axis))
+            continue;
         if (medium->solid && kind != BW_RIGID_WALL)
             add_vanishing(space, traction_along(medium, normal, axis));
         if (bw_length(tangent[axis]) < BW_NEGLIGIBLE_SHARE)
             continue;
         if (!medium->solid && kind != BW_RIGID_WALL)
             add_vanishing(space, motion_along(tangent[axis]));
-        for (int j = 0; j < motion.dimension && medium->solid && kind == BW_RIGID_WALL; j++)
-            if (bw_length(tangent[j]) >= BW_NEGLIGIBLE_SHARE)
+        for (int j = 0; j < 3 && medium->solid && kind == BW_RIGID_WALL; j++)
+            if (j < motion.dimension && bw_length(tangent[j]) >= BW_NEGLIGIBLE_SHARE)
                 add_vanishing(space, strain_between(tangent[axis], tangent[j]));
     }
 }
