@@ -230,7 +230,8 @@ def gridded_rod(path, solver, size, gas):
     np.asarray(gas, float).repeat(100).tofile(path)
     grid = {"type": "float64", "shape": [2200], "origin": [0.1], "spacing": [0.2]}
     rock = sand(1e-13)
-    rock["fluid"] = [rock["fluid"], {**GAS, "saturation": {"file": str(path), **grid}}]
+    brine = {**rock["fluid"], "saturation": "rest"}
+    rock["fluid"] = [brine, {**GAS, "saturation": {"file": str(path), **grid}}]
     return changed(case, materials={"rock": rock}, regions=None)
 
 
