@@ -31,6 +31,11 @@ static bool find_depths(const bw_model *model, bw_index cell, int side, double d
     return depths[1] > 0.02 * (depths[1] - depths[0]);
 }
 
+bool bw_lies_in_layer(const bw_model *model, bw_index cell, int side) {
+    double depths[2];
+    return find_depths(model, cell, side, depths);
+}
+
 double bw_lowest_dominant_frequency(const bw_model *model) {
     const bw_case *input = model->input;
     double lowest = model->frequency;
@@ -48,6 +53,8 @@ bool bw_has_layers(const bw_model *model) {
 
 static bw_stretch stretch_of(const bw_model *model, bw_index cell, bool sideways) {
     bw_stretch stretch = {{0}, {0}};
+    double frequency = 0;
+    unsigned guided = 0;
     for (int side = 0; side < bw_face_stride(&model->mesh); side++) {
         double depths[2];
         if (!find_depths(model, cell, side, depths))
@@ -55,8 +62,10 @@ static bw_stretch stretch_of(const bw_model *model, bw_index cell, bool sideways
         bw_profile profile = model->layers[side].profile;
         profile.sideways *= sideways;
         bw_add_damping(&stretch, &profile, depths);
+        frequency = model->layers[side].frequency;
+        guided |= (unsigned)profile.guided << profile.axis;
     }
-    bw_choose_shifts(&stretch, model->frequency);
+    bw_choose_shifts(&stretch, frequency, guided);
     return stretch;
 }
 
@@ -92,8 +101,11 @@ static void survey_material(const bw_model *model, bw_index cell, int side, doub
     const bw_medium front = bw_medium_with(&material, motion, 1, &(bw_factors){1, 1, 1, {0}});
     const double chance = (double)(bw_mix((uint64_t)model->mesh.cell[cell].id) >> 11) * 0x1p-53;
     const double speed = bw_highest_speed(&front);
-    const bw_profile steep = {
-        side / 2, motion.dimension, model->layers[side].rule->thickness / speed, 1e-7, 0, 2};
+    const bw_profile steep = {.axis = side / 2,
+                              .dimension = motion.dimension,
+                              .crossing = model->layers[side].rule->thickness / speed,
+                              .reflection = 1e-7,
+                              .power = 2};
     most->speed[side] = fmax(most->speed[side], speed);
     if (!bw_gridded_values(model, cell) ||
         chance * cells < (motion.dimension == 3 ? TRIALS_IN_3D : TRIALS))
@@ -203,10 +215,13 @@ static double usual_reflection(const bw_model *model, bool ragged, bool imperfec
 static void shape_layer(const bw_model *model, int side, const survey *most, bw_layer *layer) {
     const bw_boundary_rule *rule = layer->rule;
     const bw_solver_choice *solver = &model->input->solver;
-    const double sideways =
-        rule->sideways >= 0 ? rule->sideways : fmin(1, MARGIN * most->sideways[side]);
+    const bool released = solver->revision == BW_FIRST_REVISION;
+    const bool guided = !released && bw_layer_crosses_guide(model, side);
+    const double needed = fmax(guided * BW_GUIDED_SIDEWAYS, fmin(1, MARGIN * most->sideways[side]));
+    const double sideways = rule->sideways >= 0 ? rule->sideways : needed;
     const bool uniform =
         most->ragged[side] > 0 && most->cut[side] == 0 && sideways == 0 && solver->degree > 2;
+    layer->frequency = released ? model->frequency : bw_lowest_dominant_frequency(model);
     layer->cells = 1 / most->cell[side];
     layer->ragged = most->ragged[side] > 0 && !uniform;
     layer->profile =
@@ -217,6 +232,7 @@ static void shape_layer(const bw_model *model, int side, const survey *most, bw_
                                                     : usual_reflection(model, layer->ragged,
                                                                        sideways > 0 || uniform),
                      .sideways = sideways,
+                     .guided = guided,
                      .power = uniform                   ? 0
                               : has_checkerboard(model) ? 4
                                                         : 2};
@@ -242,6 +258,12 @@ bw_status bw_design_layers(bw_model *model) {
                     "%s: the anisotropy at %s needs at least %.2g, so the layer may blow up",
                     bw_node_place(bw_optional(layer->rule->node, "sideways")).text,
                     bw_box_side_name(side), most.sideways[side]);
+        else if (layer->profile.guided && layer->profile.sideways < BW_LEAST_GUIDED_SIDEWAYS)
+            bw_warn(model->team->context,
+                    "%s: the waves that are guided into the PML at %s may grow there and spoil the "
+                    "traces; give at least %g, or leave the key out",
+                    bw_node_place(bw_optional(layer->rule->node, "sideways")).text,
+                    bw_box_side_name(side), BW_LEAST_GUIDED_SIDEWAYS);
     }
     return BW_OK;
 }

@@ -25,8 +25,9 @@ typedef struct {
 typedef struct {
     const bw_boundary_rule *rule; /* NULL if the side has none */
     bw_profile profile;
-    bool ragged;  /* its damping changes across faces that are not parallel to it */
-    double cells; /* across it, where they are fewest */
+    bool ragged;      /* its damping changes across faces that are not parallel to it */
+    double cells;     /* across it, where they are fewest */
+    double frequency; /* Hz, that its shift suits: the lowest dominant one of any source */
 } bw_layer;
 
 /* The faces that one key of `boundaries` is left with, on all ranks. */
@@ -115,6 +116,10 @@ typedef struct {
 bw_motions_in_use bw_motions_of(const bw_model *model);
 
 bool bw_has_layers(const bw_model *model);
+bool bw_lies_in_layer(const bw_model *model, bw_index cell, int side);
+
+/* Collective. Whether P and S waves run into the side's layer between two mirrors. */
+bool bw_layer_crosses_guide(const bw_model *model, int side);
 
 /* For ghosts too; all zeros outside the layers. The second is without any sideways damping. */
 bw_stretch bw_stretch_of(const bw_model *model, bw_index cell);

@@ -9,6 +9,10 @@
 /* The most damping per shift. It keeps the phase of a stretch under 53 degrees; nearer a right
  * angle, waves that a surface or a soft layer guides into the layer grow there. */
 #define STEEPEST 8.0
+/* Between two mirrors there are also modes that decay along the guide against their phase. A
+ * stretch must not turn their wave number through the real axis, and this keeps it to 42 degrees.
+ * What is left of them, and the modes that travel backwards, are for the sideways damping. */
+#define STEEPEST_IN_A_GUIDE 4.0
 /* Across a cell of the highest degree, of any wave that it can hold. */
 #define MOST_RADIANS 50
 
@@ -57,18 +61,22 @@ static double mean_slope(const double depths[2], double power) {
  * damping. */
 void bw_add_damping(bw_stretch *stretch, const bw_profile *profile, const double depths[2]) {
     const double total = -log(profile->reflection) / (2 * profile->crossing);
-    const double power = profile->power + 1 + 3 / (1 + pow(profile->sideways / 0.05, 2));
+    const bool deepest = profile->guided && profile->sideways <= BW_GUIDED_SIDEWAYS;
+    const double power =
+        profile->power + 1 + (deepest ? 4 : 3 / (1 + pow(profile->sideways / 0.05, 2)));
     for (int j = 0; j < profile->dimension && j < 3; j++)
         stretch->damping[j] +=
             total * (j == profile->axis ? mean_slope(depths, profile->power + 1)
                                         : profile->sideways * mean_slope(depths, power));
 }
 
-void bw_choose_shifts(bw_stretch *stretch, double frequency) {
-    for (int j = 0; j < 3; j++)
-        stretch->shift[j] = stretch->damping[j] > 0 ? fmax(LEAST_SHIFT * 2 * M_PI * frequency,
-                                                           stretch->damping[j] / STEEPEST)
-                                                    : 0;
+void bw_choose_shifts(bw_stretch *stretch, double frequency, unsigned guided) {
+    for (int j = 0; j < 3; j++) {
+        const double steepest = guided >> j & 1 ? STEEPEST_IN_A_GUIDE : STEEPEST;
+        const double least =
+            fmax(LEAST_SHIFT * 2 * M_PI * frequency, stretch->damping[j] / steepest);
+        stretch->shift[j] = stretch->damping[j] > 0 ? fmax(stretch->shift[j], least) : 0;
+    }
 }
 
 /* Whether a plane wave of this stretched wave vector grows: it then has a squared speed just below
@@ -97,7 +105,7 @@ double bw_least_sideways(const bw_material *material, const bw_profile *profile,
     bw_stretch deepest = {{0}, {0}};
     double share = 0, direction[3];
     bw_add_damping(&deepest, profile, (double[]){0.99, 1});
-    bw_choose_shifts(&deepest, frequency);
+    bw_choose_shifts(&deepest, frequency, 0);
     for (int n = 0; n < BW_COUNT(frequencies) && !material->isotropic; n++) {
         const double complex damping = STEEPEST / (1 + frequencies[n] * I);
         const bw_medium medium =

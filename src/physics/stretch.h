@@ -37,13 +37,19 @@ typedef struct {
     double reflection; /* of that wave, if it came straight back */
     double sideways;   /* the share of the damping that the other axes get */
     int power;         /* of the depth, as which the damping rises */
+    bool guided;       /* it lies across an elastic wave guide, and so has a greater shift */
 } bw_profile;
+
+/* The sideways share that a guided layer gets, and the least that it can do with. */
+#define BW_GUIDED_SIDEWAYS 0.03
+#define BW_LEAST_GUIDED_SIDEWAYS 0.02
 
 /* Adds a layer's mean between two depths, which are in thicknesses and may lie outside it. */
 void bw_add_damping(bw_stretch *stretch, const bw_profile *profile, const double depths[2]);
 
-/* Gives the damping its shifts, for waves of a dominant frequency in Hz. */
-void bw_choose_shifts(bw_stretch *stretch, double frequency);
+/* Raises the shifts to what the damping needs, for waves of a dominant frequency in Hz. `guided`
+ * has a bit for each axis whose layer is. */
+void bw_choose_shifts(bw_stretch *stretch, double frequency, unsigned guided);
 
 /* A layer amplifies waves whose energy and phase cross it in opposite senses. This is the least
  * share of one axis's damping that the others must get for all plane waves of the material to
