@@ -5,9 +5,10 @@ import sys
 
 import pytest
 
+from benchmarks.exact import green
 from benchmarks.grids import grid, write_msh
 from benchmarks.launch import ROOT, datasets, worst_misfit
-from cases import RICKER, changed, in_time, penalised, sample
+from cases import RICKER, ROCK, changed, in_time, lossy, penalised, sample
 
 TIGHT = {"tolerance": 1e-10, "frequencies": {"count": 4, "max": 2e5}}
 SOLVERS = {
@@ -129,3 +130,65 @@ def test_a_failure_in_one_group_ends_all(refused):
 )
 def test_bad_shots_and_groups(refused, changes, phrases):
     refused(sample(2, 8, **changes), *phrases, ranks=3)
+
+
+def ricker(frequency, position, force):
+    wavelet = {"type": "ricker", "frequency": frequency}
+    return {"position": position, "force": force, "wavelet": wavelet}
+
+
+LOW, HIGH = ricker(2.5, [210], [1]), ricker(50, [1810], [1])
+LOSSY_ROD = {
+    "mesh": {"box": {"min": [0], "max": [2400], "cells": [160]}},
+    "materials": {"rock": lossy(ROCK)},
+    "receivers": [{"position": [1500]}, {"position": [2290]}],
+    "record": {"duration": 2, "interval": 2e-3},
+}
+LAYER = {"type": "pml", "thickness": 300}
+
+
+def exactly(case, sources):
+    each = [green(changed(case, sources=[source]))["velocity"] for source in sources]
+    return {"velocity": sum(each)}
+
+
+@pytest.mark.parametrize("solver", [in_time(), penalised(4)], ids=["time", "frequency"])
+@pytest.mark.slow_if("absorbing-frequency", "pml-time")
+@pytest.mark.long_if("pml-frequency")
+@pytest.mark.parametrize("ends", ["absorbing", "pml"])
+def test_unlike_shots_do_not_spoil_each_other(solve, solver, ends):
+    """The edges' impedance, the fits of Q and the PML's shift all depend on the wavelet."""
+    case = changed(LOSSY_ROD, solver=solver)
+    if ends == "pml":
+        case = changed(case, boundaries__default=LAYER, mesh__box={"min": [-300], "max": [2700]})
+        case["mesh"]["box"]["cells"] = [200]
+    together = solve(fired_apart(case, [[HIGH], [LOW], [HIGH]])).shots
+    for source, traces in zip([HIGH, LOW], together):
+        alone, exact = solve(changed(case, sources=[source])).traces, exactly(case, [source])
+        assert worst_misfit(traces, exact) < min(0.015, worst_misfit(alone, exact) + 1e-3)
+        assert solver != in_time() or worst_misfit(traces, alone) < 2e-4
+    assert worst_misfit(together[2], together[0]) < 1e-9
+
+
+@pytest.mark.parametrize("linear_solver", ["red-black", "petsc"])
+def test_a_shot_far_below_the_others_band(solve, linear_solver):
+    """At the higher frequencies its spectrum is beyond the range of the numbers."""
+    case = sample(2, 8, solver={"element": "nonconforming", "linear_solver": linear_solver})
+    slow = changed(SHOTS[0][0], wavelet={"type": "ricker", "frequency": 1e4})
+    case["record"].update(duration=3e-4, interval=1e-6)
+    together = solve(fired_apart(case, [[slow], SHOTS[0]])).shots[0]
+    assert worst_misfit(together, solve(changed(case, sources=[slow])).traces) < 5e-3
+
+
+@pytest.mark.slow
+def test_unlike_wavelets_in_one_shot(solve, check):
+    """An absorbing edge serves both tolerably or says that it cannot, and a PML serves both."""
+    both = changed(LOSSY_ROD, sources=[LOW, HIGH], solver=in_time())
+    mild = changed(both, materials__rock__attenuation__qp=30)
+    result = solve(mild)
+    assert worst_misfit(result.traces, exactly(mild, [LOW, HIGH])) < 0.015
+    assert "one frequency" not in result.log and "one frequency" in check(both)["log"]
+    box = {"min": [-300], "max": [2700], "cells": [200]}
+    result = solve(changed(both, boundaries__default=LAYER, mesh__box=box))
+    assert worst_misfit(result.traces, exactly(both, [LOW, HIGH])) < 0.01
+    assert "one frequency" not in result.log

@@ -2,11 +2,14 @@
 
 import re
 
+import h5py
 import numpy as np
 import pytest
 
 from benchmarks.launch import datasets, misfit, read_result
-from cases import ROCK, SANDSTONE, WATER, changed, fracture, in_time, lossy, split, survey
+from cases import ROCK, SANDSTONE, WATER, changed, fracture, in_time, lossy, penalised
+from cases import split, survey
+from layered import layered
 from running import stop_after
 
 AIR = {"type": "acoustic", "density": 1.2, "vp": 340}
@@ -171,3 +174,144 @@ def test_the_watch_lets_a_stable_run_be(solve, model):
     case = survey(2, 60, ROCK, solver=in_time(2), record={"duration": 20, "interval": 0.02})
     case["sources"][0]["wavelet"]["frequency"] = 5
     assert solve(changed(case, **QUIET[model])).record["finished"]
+
+
+def solid(vp, vs, density):
+    return {"type": "elastic", "density": density, "vp": vp, "vs": vs}
+
+
+BEDROCK, SOIL = solid(2100, 1100, 2300), solid(750, 160, 1750)
+SIDES = {"type": "pml", "thickness": 250}
+
+
+def site(*stack, depth=100, **changes):
+    """Materials from the bottom, with the heights between them, from a wall into a PML."""
+    names = [f"m{k}" for k in range(len(stack[::2]))]
+    return changed(
+        {
+            "mesh": {"box": {"min": [-100, -depth], "max": [350, 0], "cells": [18, depth // 25]}},
+            "materials": dict(zip(names, stack[::2])),
+            "regions": [
+                {"material": name, "inside": {"min": [-1e4, low], "max": [1e4, 1e4]}}
+                for name, low in zip(names, [-1e4, *stack[1::2]])
+            ],
+            "boundaries": {"xmin": "rigid", "xmax": SIDES, "ymax": "free"},
+            "sources": [
+                {
+                    "position": [-63, -38],
+                    "force": [1, 1],
+                    "wavelet": {"type": "ricker", "frequency": 2},
+                }
+            ],
+            "receivers": [{"position": [70, 0]}],
+            "record": {"duration": 24, "interval": 0.04},
+            "solver": in_time(3),
+        },
+        **changes,
+    )
+
+
+FLOOR = {"boundaries__ymin": {"type": "pml", "thickness": 150}, "depth": 250}
+SOFT_SITE = site(BEDROCK, -50, SOIL)
+GUIDES = {
+    "soil": SOFT_SITE,
+    "strip": site(BEDROCK),
+    "plate": site(solid(900, 300, 1700), depth=50, boundaries__ymin="rigid"),
+    "triangles": changed(SOFT_SITE, mesh__box__shape="triangle"),
+    "seabed": site(BEDROCK, -75, SOIL, -25, WATER, **FLOOR),
+    "ice": site(WATER, -50, solid(3600, 1800, 920), **FLOOR),
+    "fracture": site(BEDROCK, fractures=[fracture(2, -50, normal_compliance=1e-7)], **FLOOR),
+}
+
+
+def assert_decays(result):
+    size = abs(result.traces["velocity"][0]).max(axis=0)
+    first, _, third, last = (part.max() for part in np.array_split(size, 4))
+    assert last < 0.2 * first and last < max(third, 1e-4 * first)
+
+
+@pytest.mark.parametrize("model", GUIDES)
+@pytest.mark.slow_if("triangles", "seabed")
+@pytest.mark.long_if("ice", "fracture")
+def test_guided_waves_decay_in_the_pml(solve, model):
+    result = solve(GUIDES[model])
+    assert result.record["pml"]["xmax"]["sideways"] > 0 and "sideways damping" not in result.log
+    assert_decays(result)
+
+
+def test_a_soft_layer_is_found_in_a_grid_and_in_3d(check, tmp_path):
+    def sideways(case, **options):
+        layers = check(case, **options)["pml"]
+        return {side: layer["sideways"] > 0 for side, layer in layers.items()}
+
+    cube = survey(3, 60, None, boundaries={"default": LAYER, "zmax": "free"}, solver=in_time(2))
+    guided = {"xmin": True, "xmax": True, "ymin": True, "ymax": True, "zmin": False}
+    assert sideways(split(cube, BEDROCK, SOIL, 180), ranks=2) == guided
+    assert not any(sideways(split(cube, BEDROCK, ROCK, 180)).values())
+    with h5py.File(tmp_path / "vs.h5", "w") as file:
+        file["vs"] = np.linspace([1100] * 2, [200] * 2, 11).T
+    grid = {"file": "vs.h5", "dataset": "vs", "origin": [-350, -250], "spacing": [700, 25]}
+    gradient = site(changed(BEDROCK, vs=grid), **FLOOR)
+    assert sideways(gradient) == {"xmax": True, "ymin": False}
+
+
+@pytest.mark.long
+def test_a_soft_layer_in_3d_decays(solve):
+    case = changed(
+        SOFT_SITE,
+        mesh__box={"min": [-250, -250, -100], "max": [250, 250, 0], "cells": [10, 10, 2]},
+        boundaries={"default": changed(SIDES, thickness=150), "zmin": "absorbing", "zmax": "free"},
+        regions__0={"material": "m0"},
+        regions__1__inside={"min": [-1e4, -1e4, -50], "max": [1e4] * 3},
+        sources__0__position=[-63, 12, -38],
+        sources__0__force=[1, 1, 1],
+        receivers=[{"position": [70, 30, 0]}],
+    )
+    assert_decays(solve(case))
+
+
+@pytest.mark.parametrize(
+    "solver",
+    [in_time(5), penalised(5, frequencies={"count": 48, "max": 6})],
+    ids=["time", "frequency"],
+)
+@pytest.mark.long
+def test_a_soft_layer_against_the_exact_solution(solve, solver):
+    case = site(BEDROCK, -50, SOIL, solver=solver, record__duration=5, depth=400)
+    case = changed(case, boundaries={"default": changed(SIDES, thickness=300), "ymax": "free"})
+    case["mesh"]["box"] = {"min": [-400, -400], "max": [400, 0], "cells": [16, 8]}
+    wide = changed(case, mesh__box__min=[-3000, -400], mesh__box__max=[3000, 0])
+    exact = layered(wide, ["m0", -50, "m1"], top="free")
+    assert misfit(solve(case).traces["velocity"], exact["velocity"]) < 0.01
+
+
+@pytest.mark.slow
+def test_a_long_record_in_frequency_starts_like_a_short_one(solve):
+    case = changed(SOFT_SITE, solver=penalised(3))
+    short = solve(changed(case, record__duration=6)).traces["velocity"]
+    result = solve(case)
+    assert misfit(result.traces["velocity"][..., : short.shape[-1]], short) < 0.01
+    assert_decays(result)
+
+
+@pytest.mark.long
+def test_red_black_converges_under_a_soft_layer(solve):
+    case = changed(SOFT_SITE, mesh__box__cells=[90, 20])
+    solver = {"element": "nonconforming", "linear_solver": "red-black"}
+    direct = solve(changed(case, solver={**solver, "linear_solver": "petsc", "method": "mumps"}))
+    result = solve(changed(case, solver=solver))
+    assert misfit(result.traces["velocity"], direct.traces["velocity"]) < 0.01
+    assert_decays(result)
+
+
+def test_a_guide_without_sideways_damping_is_warned_of_and_stopped(command, check, tmp_path):
+    bare = changed(GUIDES["plate"], boundaries__xmax__sideways=0, record__duration=60)
+    assert "guided into the PML at xmax" in check(changed(bare, solver=penalised(3)))["log"]
+    message, result = stopped(command, tmp_path, bare)
+    assert "in a PML" in message and "time_step" not in message
+    kept = result.traces["velocity"]
+    advised = float(re.search(r"sideways: ([\d.]+)", message)[1])
+    cured = changed(bare, boundaries__xmax__sideways=advised)
+    assert command("run", cured, "--force").returncode == 0
+    whole = read_result(tmp_path / "case.out").traces["velocity"]
+    assert abs(kept).max() == pytest.approx(abs(whole).max(), rel=0.05)

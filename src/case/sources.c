@@ -91,8 +91,16 @@ bw_status bw_fit_source(bw_context *context, bw_motion motion, bw_case_source *s
     return context->status;
 }
 
+/* Beside a shot of far higher frequency, a wavelet's spectrum would sink below the range of the
+ * numbers, where no residual can be measured. Long before that it adds nothing to a trace. */
 double complex bw_source_spectrum(const bw_case *input, int source, double complex s) {
-    return input->harmonic ? 1 : bw_wavelet_spectrum(&input->sources[source].source.wavelet, s);
+    const bw_wavelet *wavelet = &input->sources[source].source.wavelet;
+    if (input->harmonic)
+        return 1;
+    const double complex spectrum = bw_wavelet_spectrum(wavelet, s);
+    const double start = bw_wavelet_start(wavelet), end = bw_wavelet_end(wavelet);
+    const double size = bw_wavelet_peak(wavelet) * (end - start) * exp(-creal(s) * end);
+    return cabs(spectrum) < (creal(s) > 0 ? 1e-14 : 1e-100) * size ? 0 : spectrum;
 }
 
 static double greatest(const bw_case *input, double (*measure)(const bw_wavelet *)) {

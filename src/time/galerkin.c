@@ -7,6 +7,7 @@
 #include <math.h>
 
 #define MOST_STEPS 1e10
+#define MOST_MISMATCH 0.025
 /* With fewer, a thread's waiting costs more than it gains. */
 #define POINTS_PER_THREAD 4e4
 
@@ -87,6 +88,25 @@ static bw_status weigh(const bw_model *model, bw_load *loads) {
     return BW_OK;
 }
 
+/* That of the shot whose fits span the widest band, and so have the most memory variables. */
+static bw_status measure_widest_grid(const bw_grid_terms *terms, double *bytes) {
+    bw_context *context = terms->media.model->team->context;
+    const bw_media *widest = &terms->media;
+    for (const bw_media *media = widest->next; media; media = media->next)
+        if (media->tuning.band[1] / media->tuning.band[0] >
+            1.01 * widest->tuning.band[1] / widest->tuning.band[0])
+            widest = media;
+    *bytes = 0;
+    if (widest->shot == 0)
+        return BW_OK;
+    const uint64_t mark = bw_memory_mark(context);
+    bw_grid grid;
+    BW_TRY(bw_grid_plan(terms, widest->shot, &grid));
+    *bytes = bw_grid_bytes(&grid);
+    bw_release_since(context, mark);
+    return BW_OK;
+}
+
 static bw_status plan(const bw_model *model, bw_plan *result) {
     const bw_case *input = model->input;
     const bw_solver_choice *choice = &input->solver;
@@ -96,6 +116,14 @@ static bw_status plan(const bw_model *model, bw_plan *result) {
     s->model = model;
     BW_TRY(set_terms(model, &s->limit, &s->terms));
     BW_TRY(judge_step(s));
+    const double mismatch = bw_edge_mismatch(&s->terms.media);
+    if (mismatch > MOST_MISMATCH)
+        bw_warn(
+            context,
+            "in time an absorbing edge matches one frequency, so with this Q and these wavelets "
+            "it returns about %.0f %%; use a PML, the frequency domain, or a shot for each "
+            "wavelet",
+            100 * mismatch);
     if (!choice->local_steps && choice->scheme == BW_ADER) {
         bw_levels possible;
         BW_TRY(bw_choose_levels(&s->terms.media, &s->limit, true, &possible));
@@ -106,11 +134,13 @@ static bw_status plan(const bw_model *model, bw_plan *result) {
     BW_TRY(bw_choose_threads(model,
                              POINTS_PER_THREAD / pow(choice->degree + 1, input->motion.dimension),
                              &s->terms.threads));
+    double widest;
+    BW_TRY(measure_widest_grid(&s->terms, &widest));
     BW_TRY(bw_grid_plan(&s->terms, 0, &s->grid));
     *result = (bw_plan){.state = s, .threads = s->terms.threads};
     bw_expect_polynomials(model, result);
     result->bytes =
-        bw_grid_bytes(&s->grid) + bw_snapshot_work_bytes(model, choice->degree) +
+        fmax(widest, bw_grid_bytes(&s->grid)) + bw_snapshot_work_bytes(model, choice->degree) +
         (model->team->rank ? 0 : 2.0 * (double)bw_trace_bytes(input) / input->shot_count);
     if (choice->degree > 1)
         bw_append(&result->leaner, "a lower solver.degree, or ");

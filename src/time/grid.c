@@ -127,7 +127,7 @@ bw_status bw_grid_sort(const bw_grid_terms *terms, int shot, bw_grid *grid) {
     const bw_mesh *mesh = &model->mesh;
     const bw_solver_choice *choice = &model->input->solver;
     *grid = (bw_grid){.model = model,
-                      .media = terms->media,
+                      .media = *bw_media_of_shot(&terms->media, shot),
                       .kernel = choice->precision == BW_SINGLE ? &bw_time_kernel_single
                                                                : &bw_time_kernel_double,
                       .scheme = terms->scheme,

@@ -88,7 +88,7 @@ typedef struct {
 
 /* What the grids of all shots have in common. The velocity's unit need not be set yet. */
 typedef struct {
-    bw_media media;
+    bw_media media; /* of the first shot, which lead to the others' */
     const bw_time_scheme *scheme;
     bw_levels levels;
     const bool *holds_fluxes; /* by owned cell: it takes the prelude, even far from any source */

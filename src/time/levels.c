@@ -34,9 +34,12 @@ typedef struct {
 
 /* Both cells of a face keep a copy of its memory, and must advance it alike. */
 static bool must_be_level(const slope *s, bw_index cell, int face) {
-
-    const bw_face bare = bw_bare_face(s->media, cell, face, s->units);
-    return bw_may_remember(&bare);
+    for (const bw_media *media = s->media; media; media = media->next) {
+        const bw_face bare = bw_bare_face(media, cell, face, s->units);
+        if (bw_may_remember(&bare))
+            return true;
+    }
+    return false;
 }
 
 static bool lower_cell(const slope *s, bw_index cell) {

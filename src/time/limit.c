@@ -81,6 +81,19 @@ static variant_facts facts_of(const bw_media *media, bw_index variant) {
     return facts;
 }
 
+/* The shots share one step, which must suit the fits of each. */
+static variant_facts facts_in_any_shot(const bw_media *first, bw_index variant) {
+    variant_facts most = facts_of(first, variant);
+    for (const bw_media *media = first->next; media; media = media->next) {
+        const variant_facts own = facts_of(media, variant);
+        most.density = fmax(most.density, own.density);
+        most.speed = fmax(most.speed, own.speed);
+        most.relaxation = fmax(most.relaxation, own.relaxation);
+        most.sideways = fmax(most.sideways, own.sideways);
+    }
+    return most;
+}
+
 /* 1/s; a bound on how fast the memory of a cell's faces relaxes. */
 static double relaxation_of_faces(const bw_media *media, bw_index cell) {
     double most = 0;
@@ -127,7 +140,7 @@ bw_status bw_find_step_limit(const bw_media *media, const bw_time_scheme *scheme
     for (bw_index c = 0; c < mesh->cell_count; c++) {
         variant_facts *facts = &known[model->variant[c]];
         if (facts->speed == 0)
-            *facts = facts_of(media, model->variant[c]);
+            *facts = facts_in_any_shot(media, model->variant[c]);
         const bw_stretch stretch = bw_stretch_of(model, c);
         const double damping = stretch.damping[0] + stretch.damping[1] + stretch.damping[2];
         const bw_shape shape = mesh->cell[c].shape;
@@ -140,10 +153,12 @@ bw_status bw_find_step_limit(const bw_media *media, const bw_time_scheme *scheme
             facts->speed * tightness /
             (MARGIN * courant[input->solver.scheme][kind][input->solver.degree - 1]);
         const double rate = fmax(of_waves, media->on_areas ? damping / MOST_DAMPING : 0);
-        const double drag_rate =
-            scheme->drag_limit ? (facts->relaxation + damping + relaxation_of_faces(media, c)) /
-                                     (MARGIN * scheme->drag_limit)
-                               : 0;
+        double of_faces = 0;
+        for (const bw_media *shot = media; shot && scheme->drag_limit; shot = shot->next)
+            of_faces = fmax(of_faces, relaxation_of_faces(shot, c));
+        const double drag_rate = scheme->drag_limit ? (facts->relaxation + damping + of_faces) /
+                                                          (MARGIN * scheme->drag_limit)
+                                                    : 0;
         of_cell[c] = 1 / (rate + drag_rate);
         for_waves[c] = 1 / of_waves;
         along_one[c] = kind == TENSOR ? tightness_of(mesh, c, &basis, 0) / tightness

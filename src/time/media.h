@@ -20,20 +20,32 @@ static inline double bw_stress_unit(bw_units units) {
     return units.density * units.speed * units.velocity;
 }
 
+/* What a shot's wavelets decide, in Hz. */
 typedef struct {
+    double lowest, highest; /* of their dominant frequencies; a PML's shift follows the lowest */
+    double band[2];         /* of the fits */
+} bw_tuning;
+
+/* Those of the shots that have one tuning. */
+typedef struct bw_media {
     const bw_model *model;
-    double frequency; /* Hz, dominant; absorbing edges are matched to it */
+    struct bw_media *next; /* of another tuning; or NULL */
+    int shot;              /* the first to have them */
+    bw_tuning tuning;
+    double frequency; /* Hz, midway among the dominant ones; absorbing edges are matched to it */
     bw_fitter *fitter;
     bool *remembers; /* by variant: its absorbing edges do */
     bool on_areas;   /* some stretched cell is no box; see paths.h */
     bw_contacts contacts;
 } bw_media;
 
-/* The band, in Hz, and the tolerance of the model's fits. Returns whether it needs any. */
+/* The band of all shots' fits, in Hz, and their tolerance. Returns whether the model needs any. */
 bool bw_fit_terms(const bw_model *model, double band[2], double *tolerance);
 
-/* Collective. Makes every fit that the rank will need, so that the rest cannot fail. */
+/* Collective. Sets the first shot's media, and links those of unlike shots to them. It makes every
+ * fit that the rank will need, so that the rest cannot fail. */
 bw_status bw_prepare_media(const bw_model *model, bw_media *media);
+const bw_media *bw_media_of_shot(const bw_media *first, int shot);
 
 bw_material bw_fitted_material(const bw_media *media, bw_index variant, bw_units units,
                                bw_fit *fit);
@@ -41,8 +53,11 @@ bw_system bw_variant_system(const bw_media *media, bw_index variant, bw_units un
 bw_stretch bw_rescaled_stretch(const bw_media *media, bw_stretch stretch, bw_units units);
 bw_stretch bw_cell_stretch_in(const bw_media *media, bw_index cell, bw_units units);
 
-/* The fits and their errors: to the log, and as a member of an open object. */
-void bw_describe_fits(const bw_media *media);
+/* Collective. The misfit to expect beside an absorbing edge from its matching one frequency. */
+double bw_edge_mismatch(const bw_media *first);
+
+/* The fits and their errors: to the log, and those of one shot as a member of an open object. */
+void bw_describe_fits(const bw_media *first);
 void bw_report_fits(const bw_media *media, bw_json *json);
 
 #endif
