@@ -199,7 +199,7 @@ static void describe(const void *state) {
     if (s->limit.held_cells > 0)
         bw_say(context,
                "note: so that no wave grows over this many steps, ADER predicts with the fluxes in "
-               "%.0f cells, at about twice their cost",
+               "%.0f cells, at about 1.5 times their cost",
                s->limit.held_cells);
     bw_describe_fits(&s->terms.media);
 }
