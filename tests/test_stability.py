@@ -81,8 +81,9 @@ CLOSED = {
         96,
         ROCK,
         6,
-        materials__soft=changed(ROCK, vp=700, vs=300),
-        regions=[{"material": "rock"}, {"material": "soft", "inside": {"min": [90], "max": [240]}}],
+        materials__soft=changed(ROCK, vp=700, vs=300, density=1e6),  # a mirror
+        regions=[{"material": "rock"}, {"material": "soft", "inside": {"min": [0], "max": [240]}}],
+        initial__0__position=[-60],
         solver__local_time_stepping=True,
     ),
 }
@@ -270,17 +271,14 @@ def test_a_soft_layer_in_3d_decays(solve):
     assert_decays(solve(case))
 
 
-@pytest.mark.parametrize(
-    "solver",
-    [in_time(5), penalised(5, frequencies={"count": 48, "max": 6})],
-    ids=["time", "frequency"],
-)
+@pytest.mark.parametrize("solver", [in_time(4), penalised(4)], ids=["time", "frequency"])
 @pytest.mark.long
 def test_a_soft_layer_against_the_exact_solution(solve, solver):
-    case = site(BEDROCK, -50, SOIL, solver=solver, record__duration=5, depth=400)
-    case = changed(case, boundaries={"default": changed(SIDES, thickness=300), "ymax": "free"})
-    case["mesh"]["box"] = {"min": [-400, -400], "max": [400, 0], "cells": [16, 8]}
-    wide = changed(case, mesh__box__min=[-3000, -400], mesh__box__max=[3000, 0])
+    case = site(BEDROCK, -50, SOIL, solver=solver, record__duration=4)
+    case["boundaries"] = {"default": SIDES, "ymax": "free"}
+    case["mesh"]["box"] = {"min": [-550, -350], "max": [550, 0], "cells": [44, 14]}
+    case["sources"][0]["position"] = [-63, -87]
+    wide = changed(case, mesh__box__min=[-3000, -350], mesh__box__max=[3000, 0])
     exact = layered(wide, ["m0", -50, "m1"], top="free")
     assert misfit(solve(case).traces["velocity"], exact["velocity"]) < 0.01
 
