@@ -36,26 +36,27 @@ bw_status bw_curb_growth(const bw_media *media, const double *for_waves, const d
     const bw_model *model = media->model;
     const bw_solver_choice *choice = &model->input->solver;
     const double duration = model->input->record.duration;
-    const double finest = choice->time_step ? choice->time_step : limit->stable;
+    const double forced = choice->time_step ? choice->time_step / limit->stable : 1;
     const bool curable = choice->scheme == BW_ADER && choice->revision != BW_FIRST_REVISION;
     double stable = limit->stable, held = 0;
     BW_NEW(model->team->context, limit->holds_fluxes, model->mesh.cell_count);
     for (bw_index c = 0; c < model->mesh.cell_count; c++) {
-        const double step =
-            choice->local_steps ? limit->of_cell[c] * finest / limit->stable : finest;
+        const double step = choice->local_steps ? limit->of_cell[c] : limit->stable;
         const double courant = along_one[c] * step / for_waves[c];
         const double shorter = held_share[choice->degree - 1] * for_waves[c];
-        double gain =
+        const double gain =
             growth[choice->scheme][choice->degree - 1] * courant * courant * duration / step;
-        if (gain > BW_HARMLESS_GAIN)
-            gain -= loss_rate(model, c) * duration;
-        if (gain > BW_HARMLESS_GAIN && curable && choice->time_step <= shorter) {
+        const double loss =
+            fmax(1, forced) * gain > BW_HARMLESS_GAIN ? loss_rate(model, c) * duration : 0;
+        /* The automatic step decides, so that a restart with its stored step cures the same cells.
+         */
+        if (gain - loss > BW_HARMLESS_GAIN && curable && choice->time_step <= shorter) {
             limit->holds_fluxes[c] = true;
             limit->of_cell[c] = fmin(limit->of_cell[c], shorter);
             stable = fmin(stable, shorter);
             held++;
         } else {
-            limit->gain = fmax(limit->gain, gain);
+            limit->gain = fmax(limit->gain, forced * gain - loss);
         }
     }
     limit->held_cells = bw_sum_of(model->team, held);
