@@ -129,12 +129,11 @@ def follow_tutorial(folder, prefix):
 
 @pytest.mark.slow
 def test_the_tutorial(prefix, tmp_path):
-    warnings = re.findall("warning: .*", follow_tutorial(tmp_path, prefix))
-    assert warnings and all("would do with degree" in warning for warning in warnings)
-    coarse, fine = (
-        read_result(tmp_path / name).traces["velocity"] for name in ("dome.out", "finer.out")
-    )
-    assert np.linalg.norm(coarse - fine) < 0.01 * np.linalg.norm(fine)
+    log = follow_tutorial(tmp_path, prefix)
+    before, after = (float(x) for x in re.findall(r"^estimated misfit: (\S+) %", log, re.M))
+    assert 8.5 < before < 9.5 and after < 1
+    assert "most of it is the boundaries' echo" in log
+    assert "warning" not in log.rpartition("a finer run")[2]
     assert {"gather.png", "snapshots.png", "traces.velocity_y.sgy"} <= set(
         os.listdir(tmp_path / "dome.out")
     )
@@ -152,4 +151,4 @@ def test_the_tarball_builds_and_installs(tmp_path):
         tmp_path,
         MAKEFLAGS="",
     )
-    assert "finer.out" in follow_tutorial(tmp_path, tmp_path / "prefix")
+    assert "estimated misfit" in follow_tutorial(tmp_path, tmp_path / "prefix")

@@ -179,6 +179,18 @@ static void refine_mesh(const bw_study *study, const int halvings[3], bw_finer_r
         bw_append(bw_new_line(&finer->settings), "mesh.refine=null");
 }
 
+/* Cells that a grid has made far thinner would cost hours at a high degree. On cells of half the
+ * size these degrees still resolve the waves better than the case's does on its own. */
+static void lower_degree(const bw_case *input, const int halvings[3], bw_finer_run *finer) {
+    static const int lower[] = {[4] = 3, [5] = 4, [6] = 4, [7] = 5};
+    const int degree = input->solver.degree;
+    int extra = 0;
+    for (int i = 0; i < input->motion.dimension && i < 3; i++)
+        extra += halvings[i] - 1;
+    if (extra >= 2 && degree < BW_COUNT(lower) && lower[degree])
+        bw_append(bw_new_line(&finer->settings), "solver.degree=%d", lower[degree]);
+}
+
 /* Beyond both the case's own terms and the usual ones. */
 static void tighten_fits(const bw_study *study, bw_finer_run *finer) {
     bw_case left_open = study->input;
@@ -244,6 +256,7 @@ bw_status bw_plan_finer_run(const bw_study *study, bw_finer_run *finer) {
     /* Groups of ranks may round their sums differently. */
     bw_broadcast(&study->division.everyone, halvings, sizeof halvings);
     refine_mesh(study, halvings, finer);
+    lower_degree(&study->input, halvings, finer);
     if (!study->input.solver.in_time)
         return tighten_in_frequency(study, finer);
     tighten_in_time(study, finer);

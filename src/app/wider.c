@@ -107,7 +107,9 @@ static double margin_at(const survey *s, int side) {
         fmax(fmax(s->horizon.speed / frequency / 2,
                   size * POINTS_IN_A_LAYER / (input->solver.degree + 1)),
              fmax(1.5 * layer_thickness(model, side), (offset / sqrt(3) - gaps) / 2));
-    return size * ceil(width / size - 1e-6);
+    /* A box's margin is whole cells, and any other is rounded up to two digits. */
+    const double unit = input->mesh.file ? pow(10, floor(log10(width)) - 1) : size;
+    return unit * ceil(width / unit - 1e-6);
 }
 
 static double growth_with(const bw_mesh_summary *whole, const double margins[BW_MAX_FACES]) {
