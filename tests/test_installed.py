@@ -11,7 +11,15 @@ import numpy as np
 import pytest
 
 from benchmarks.exact import green
-from benchmarks.launch import ROOT, environment, launch, program_path, read_result, write_case
+from benchmarks.launch import (
+    ROOT,
+    environment,
+    launch,
+    program_path,
+    read_result,
+    worst_misfit,
+    write_case,
+)
 from cases import ROCK, changed, in_time, sample, survey
 
 pytestmark = pytest.mark.xdist_group("installed")
@@ -84,6 +92,21 @@ def test_a_program_built_with_pkg_config_runs_a_case(prefix, tmp_path):
     assert peaks[2:] == pytest.approx(
         [max(t[0], key=abs) for t in green(case)["velocity"]], rel=1e-3
     )
+
+
+def test_a_program_verifies_a_case(prefix, solve, tmp_path, pytestconfig):
+    if pytestconfig.getoption("sanitized"):
+        pytest.skip("a program without ASan cannot load a library with it")
+    case = sample(1, 16, ROCK, solver=in_time(2))
+    truth = worst_misfit(solve(case).traces, green(case))
+    shell(
+        f"cc -Wall -Werror {ROOT}/tests/library/verify.c $(pkg-config --cflags --libs biotwave)",
+        tmp_path,
+        prefix,
+    )
+    done = launch("case.yaml", ranks=2, program=tmp_path / "a.out", cwd=tmp_path)
+    first, second = (float(line) for line in done.stdout.splitlines())
+    assert done.returncode == 0 and first == second and 0.5 < first / truth < 2
 
 
 def test_two_communicators_and_a_locale_with_decimal_commas(prefix, solve, tmp_path):
