@@ -431,10 +431,11 @@ def test_a_full_disk_spares_the_checkpoint(tmp_path, name, ranks):
     assert_same_results(tmp_path / "case.out", unbroken.folder, TOLERANCES.get(name, 1e-10))
 
 
+@pytest.mark.parametrize("version", ["1", "2"])
 @pytest.mark.parametrize("kind", ["time", "frequency"])
-def test_format_1_still_opens(tmp_path, kind):
+def test_every_format_still_opens(tmp_path, kind, version):
     """Each folder is as a stopped run left it."""
-    shutil.copytree(ROOT / "tests/formats/1" / kind, tmp_path, dirs_exist_ok=True)
+    shutil.copytree(ROOT / "tests/formats" / version / kind, tmp_path, dirs_exist_ok=True)
     (tmp_path / "stopped").rename(tmp_path / "case.out")
     assert "restarted" in restart(tmp_path, ranks=2)
     assert launch("run", "case.yaml", "-o", "unbroken", cwd=tmp_path).returncode == 0

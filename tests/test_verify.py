@@ -182,10 +182,10 @@ def test_the_echo_of_a_weak_pml(hold):
     hold(*narrow(in_time(4), boundaries__default=layer))
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_tetrahedra_in_3d(hold, tmp_path):
     mesh = unstructured(tmp_path / "m.msh", 3, 50, 75, tensor=False)
-    case = survey(3, 40, WATER, solver=in_time(2), mesh=mesh)
+    case = survey(3, 40, WATER, solver=in_time(3), mesh=mesh)
     case = changed(case, sources__0__wavelet__frequency=10, record__duration=0.3)
     case["record"]["fields"] = ["pressure"]
     hold(case, green(case))

@@ -8,8 +8,8 @@
 
 /* On the time that an echo takes, since waves above the dominant frequency may be faster. */
 #define HASTE 0.85
-/* Across the layer: cells times degree + 1. */
-#define POINTS_IN_A_LAYER 20
+/* Across the layer: cells times degree + 1. In 3D each costs far more. */
+enum { POINTS_IN_3D = 12, POINTS = 20 };
 /* In cells of the case. */
 #define MOST_GROWTH 64
 
@@ -103,9 +103,9 @@ static double margin_at(const survey *s, int side) {
                             ? 2 * whole->max[axis] - s->sources.max[axis] - s->receivers.max[axis]
                             : s->sources.min[axis] + s->receivers.min[axis] - 2 * whole->min[axis];
     const double size = s->side[side].cell_size;
+    const int points = whole->dimension == 3 ? POINTS_IN_3D : POINTS;
     const double width =
-        fmax(fmax(s->horizon.speed / frequency / 2,
-                  size * POINTS_IN_A_LAYER / (input->solver.degree + 1)),
+        fmax(fmax(s->horizon.speed / frequency / 2, size * points / (input->solver.degree + 1)),
              fmax(1.5 * layer_thickness(model, side), (offset / sqrt(3) - gaps) / 2));
     /* A box's margin is whole cells, and any other is rounded up to two digits. */
     const double unit = input->mesh.file ? pow(10, floor(log10(width)) - 1) : size;
