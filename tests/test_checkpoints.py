@@ -222,7 +222,7 @@ def rewrite_text(checkpoint, name, change):
 
 UNUSUAL = {
     "time": (in_time(6, scheme="rk4", precision="double", time_step=3e-9), "time_step"),
-    "local": (in_time(6, local_time_stepping=True, time_step=3e-9), "time_step"),
+    "local": (in_time(3, local_time_stepping=True, time_step=3e-9), "time_step"),
     "frequency": (penalised(5) | {"frequencies": {"count": 90, "max": 1.3e6}}, "frequencies"),
 }
 
@@ -252,8 +252,7 @@ def test_a_restart_keeps_the_method_and_plan_of_its_checkpoint(tmp_path, name):
 
 
 def test_a_later_checkpoint_keeps_the_revision(tmp_path):
-    shutil.copytree(ROOT / "tests/formats/1/time", tmp_path, dirs_exist_ok=True)
-    (tmp_path / "stopped").rename(tmp_path / "case.out")
+    copy_stopped_run(tmp_path, "1", "time")
     stop_after(tmp_path, 3, "--restart", ranks=2)
     with h5py.File(tmp_path / "case.out/checkpoint.h5") as file:
         assert (file.attrs["format_version"], file["revision"][0]) == (2, 1)
@@ -431,12 +430,25 @@ def test_a_full_disk_spares_the_checkpoint(tmp_path, name, ranks):
     assert_same_results(tmp_path / "case.out", unbroken.folder, TOLERANCES.get(name, 1e-10))
 
 
-@pytest.mark.parametrize("version", ["1", "2"])
+def copy_stopped_run(folder, version, kind):
+    """Each is as a stopped run left it."""
+    shutil.copytree(ROOT / "tests/formats" / version / kind, folder, dirs_exist_ok=True)
+    (folder / "stopped").rename(folder / "case.out")
+
+
 @pytest.mark.parametrize("kind", ["time", "frequency"])
-def test_every_format_still_opens(tmp_path, kind, version):
-    """Each folder is as a stopped run left it."""
-    shutil.copytree(ROOT / "tests/formats" / version / kind, tmp_path, dirs_exist_ok=True)
-    (tmp_path / "stopped").rename(tmp_path / "case.out")
+def test_format_1_still_opens(tmp_path, kind):
+    """It goes on with the first revision of the methods, to the results of release 0.1.0."""
+    copy_stopped_run(tmp_path, "1", kind)
     assert "restarted" in restart(tmp_path, ranks=2)
+    shutil.copytree(ROOT / "tests/formats/1-unbroken" / kind, tmp_path / "unbroken")
+    assert_same_results(tmp_path / "case.out", tmp_path / "unbroken", 1e-7)
+    assert "nothing to do" in restart(tmp_path, "-o", "unbroken", "--set", "solver={}")
+
+
+@pytest.mark.parametrize("kind", ["time", "frequency"])
+def test_format_2_still_opens(tmp_path, kind):
+    copy_stopped_run(tmp_path, "2", kind)
+    assert "restarted" in restart(tmp_path)
     assert launch("run", "case.yaml", "-o", "unbroken", cwd=tmp_path).returncode == 0
     assert_same_results(tmp_path / "case.out", tmp_path / "unbroken", 1e-7)

@@ -52,7 +52,8 @@ static bool departs(const bw_node *now, const bw_node *earlier, const char *give
     const bw_phrase path = path_of(now ? now : earlier);
     if (bw_is_free_to_change(path.text))
         return false;
-    if (earlier && earlier->kind == BW_MAPPING && (is_open(now) || now->kind == BW_MAPPING)) {
+    if (earlier && earlier->kind == BW_MAPPING &&
+        (!now || is_open(now) || now->kind == BW_MAPPING)) {
         for (const bw_node *child = earlier->first; child; child = child->next)
             if (departs(bw_optional(now, child->key), child, given))
                 return true;
@@ -61,7 +62,7 @@ static bool departs(const bw_node *now, const bw_node *earlier, const char *give
                 return true;
         return false;
     }
-    if (is_open(now))
+    if (!now || is_open(now))
         return is_listed(given, path.text);
     if (!earlier)
         return strcmp(path.text, "solver.weighting") != 0; /* which some releases lack */
