@@ -256,6 +256,12 @@ def test_a_soft_layer_is_found_in_a_grid_and_in_3d(check, tmp_path):
     assert sideways(gradient) == {"xmax": True, "ymin": False}
 
 
+def test_one_mirror_makes_no_guide(check):
+    square = survey(2, 20, ROCK, boundaries={"default": LAYER}, solver=in_time(2))
+    for case in split(square, BEDROCK, SOIL, 40), changed(square, fractures=[fracture(2, 40)]):
+        assert [layer["sideways"] for layer in check(case)["pml"].values()] == [0] * 4
+
+
 @pytest.mark.long
 def test_a_soft_layer_in_3d_decays(solve):
     case = changed(

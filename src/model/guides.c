@@ -67,21 +67,24 @@ static void add_cell(const bw_model *model, bw_index cell, int axis, slice *slic
     }
 }
 
-static bool differ(double a, double b) {
-    return a > LEAST_CONTRAST * b || b > LEAST_CONTRAST * a;
+/* A slice is judged by its stiffest cell or by its softest. One that an interface cuts is then like
+ * one of its neighbours. */
+static bool differ(const slice *one, const slice *other, bool by_softest) {
+    const double ratio =
+        by_softest ? one->admittance / other->admittance : one->impedance / other->impedance;
+    return ratio > LEAST_CONTRAST || ratio < 1 / LEAST_CONTRAST;
 }
 
-static bool meets_mirror(const slice *slices, int from, int hand, bool periodic) {
+/* A fracture within a slice is a wall of both hands there, and counts for one of them. */
+static bool meets_mirror(const slice *slices, int from, int hand, bool periodic, bool by_softest) {
     const slice *own = &slices[from];
-    for (int k = 0; k < SLICES; k++) {
+    for (int k = hand == ABOVE; k <= SLICES; k++) {
         const int place = hand == ABOVE ? from + k : from - k;
         if (!periodic && (place < 0 || place >= SLICES))
             return false;
         const slice *other = &slices[(place + SLICES) % SLICES];
-        if (other->wall[hand] > 0 || other->fluid > own->fluid)
-            return true;
-        if (other->impedance > 0 && (differ(own->impedance, other->impedance) ||
-                                     differ(own->admittance, other->admittance)))
+        if (other->wall[hand] > 0 || other->fluid > own->fluid ||
+            (other->impedance > 0 && differ(own, other, by_softest)))
             return true;
     }
     return false;
@@ -99,8 +102,9 @@ bool bw_layer_crosses_guide(const bw_model *model, int side) {
                 add_cell(model, c, axis, slices);
         bw_max(model->team, (double *)slices, SLICES * (sizeof(slice) / sizeof(double)));
         for (int k = 0; k < SLICES; k++)
-            found |= slices[k].impedance > 0 && meets_mirror(slices, k, BELOW, periodic) &&
-                     meets_mirror(slices, k, ABOVE, periodic);
+            for (int by_softest = 0; by_softest < 2 && slices[k].impedance > 0; by_softest++)
+                found |= meets_mirror(slices, k, BELOW, periodic, by_softest) &&
+                         meets_mirror(slices, k, ABOVE, periodic, by_softest);
     }
     return found;
 }
