@@ -20,7 +20,8 @@ static bw_status load(const bw_division *division, char **words, bw_case *input,
     while (*++words)
         BW_TRY(bw_apply_setting(team->context, &tree, *words));
     BW_TRY(bw_case_read(team, &tree, input));
-    return bw_model_build(division, input, NULL, model);
+    BW_TRY(bw_model_build(division, input, NULL, model));
+    return bw_model_fit_solver(model, &(bw_solver_defaults){0}, input);
 }
 
 static void sweep_once(void *iteration) {

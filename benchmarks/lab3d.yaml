@@ -16,3 +16,4 @@ receivers:
   - {name: axis, position: [0.0003, 0.0002, 0.0045]}
   - {name: oblique, position: [0.0024, -0.0021, 0.0033]}
 record: {duration: 18.0e-6, interval: 1.0e-7, fields: [velocity, pressure]}
+solver: {element: nonconforming, linear_solver: red-black}

@@ -36,7 +36,9 @@ class Result:
 
 
 def lab(**solver: Any) -> Case:
-    return {**yaml.safe_load(LAB.read_text()), "solver": solver}
+    """With the nonconforming element, unless the keys name a degree."""
+    element = {} if "degree" in solver else {"element": "nonconforming"}
+    return {**yaml.safe_load(LAB.read_text()), "solver": {**element, **solver}}
 
 
 def program_path() -> Path:

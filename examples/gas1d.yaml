@@ -25,3 +25,4 @@ receivers:
 record:
   duration: 1 s
   interval: 0.5 ms
+solver: {element: nonconforming, linear_solver: red-black}

@@ -17,3 +17,4 @@ record:
   duration: 50 µs
   interval: 50 ns
   fields: [velocity, pressure]
+solver: {element: nonconforming, linear_solver: red-black}

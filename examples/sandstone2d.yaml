@@ -22,3 +22,4 @@ record:
   interval: 100 ns
   fields: [velocity, pressure]
   snapshots: {times: [8 µs, 10 µs], fields: [divergence, curl]}
+solver: {element: nonconforming, linear_solver: red-black}

@@ -25,4 +25,6 @@ record:
   fields: [velocity, pressure]
   snapshots: {times: [10 µs], fields: [divergence, curl]}
 solver:
+  element: nonconforming
+  linear_solver: red-black
   frequencies: {count: 70, max: 1 MHz}

@@ -20,3 +20,4 @@ record:
   interval: 1.0e-7
   fields: [velocity, pressure]
   snapshots: {times: [10.5e-6], fields: [divergence, curl]}
+solver: {element: nonconforming, linear_solver: red-black}

@@ -31,7 +31,7 @@ GAS = {"density": 78, "bulk_modulus": 12e6, "viscosity": 1.5e-5}
 ROCK = {"type": "elastic", "density": 2400, "vp": 2900, "vs": 1600}
 WATER = {"type": "acoustic", "density": 1020, "vp": 1500}
 RICKER = {"type": "ricker", "frequency": 160e3, "delay": 7.5e-6}
-IN_FREQUENCY = {"domain": "frequency"}
+IN_FREQUENCY = {"domain": "frequency", "element": "nonconforming"}
 EXACTLY = {"precision": "double", "tolerance": 1e-10}
 
 

@@ -1,4 +1,4 @@
-"""Exact traces of a force among flat layers, by a sum over horizontal wavenumbers.
+"""Exact traces of a force or an explosion among flat layers, by a sum over horizontal wavenumbers.
 
 Layers are stacked along the last axis of a 1D or 2D case. A state is (u_x, u_y, w_y, tau_xy,
 tau_yy, p), with y the last axis. In a fluid, u is the fluid's displacement.
@@ -74,43 +74,52 @@ def any_medium(material, s):
     return Solid(material, 2, s) if is_anisotropic(material) else medium_at(material, s)
 
 
-def respond(s, k, stack, bottom, top, joints, source, height, force):
-    """The state[k, 6] at each height. `stack` lists (material, lower edge, upper edge)."""
-    layers = []
+def jump(medium, k, force, explosion):
+    """The state[k, 6] just below a source, less that just above it."""
+    result = np.zeros((len(k), 6), complex) + force[0] * TXY + force[1] * TYY
+    if explosion:
+        u, *w = explosion * np.linalg.inv(medium.stiffness)[0]
+        result -= u * UY + sum(w) * WY + 2j * medium.shear * u * np.outer(k, TXY)
+    return result
+
+
+def respond(s, k, stack, bottom, top, joints, source, height, loads):
+    """The state[k, 6, load] at each height. `stack` lists (material, lower edge, upper edge), and
+    `loads` (force, explosion)."""
+    layers, found = [], []
     for material, low, high in stack:
         edges = [low, source, high] if low < source < high else [low, high]
-        layers += [(any_medium(material, s), *pair) for pair in zip(edges, edges[1:])]
-    found = [modes(medium, s, k) for medium, _, _ in layers]
+        medium = any_medium(material, s)
+        layers += [(medium, *pair) for pair in zip(edges, edges[1:])]
+        found += [modes(medium, s, k)] * (len(edges) - 1)
     starts = np.cumsum([0] + [rates.shape[1] for _, rates in found])
+    own = [slice(*pair) for pair in zip(starts, starts[1:])]
 
     def state(n, y):
         (states, rates), (_, low, high) = found[n], layers[n]
         origin = np.repeat([low, high], rates.shape[1] // 2)
-        whole = np.zeros((len(k), 6, starts[-1]), complex)
-        whole[..., starts[n] : starts[n + 1]] = states * np.exp(rates * (y - origin))[:, None]
-        return whole
+        return states * np.exp(rates * (y - origin))[:, None]
 
-    rows, sides = [], []
+    matrix = np.zeros((len(k), starts[-1], starts[-1]), complex)
+    sides = np.zeros((len(k), starts[-1], len(loads)), complex)
+    rows = iter(range(starts[-1]))
     for n, kind, y in ((0, bottom, layers[0][1]), (len(layers) - 1, top, layers[-1][2])):
         half = found[n][1].shape[1] // 2
-        first = starts[n] + (half if n else 0)
-        rows += (
-            [np.eye(starts[-1])[first + j] + 0 * k[:, None] for j in range(half)]
-            if kind == "open"
-            else [row @ state(n, y) for row in ends(layers[n][0], kind)]
-        )
-    sides = [0] * len(rows)
+        for j in range(half):
+            if kind == "open":
+                matrix[:, next(rows), starts[n] + (half if n else 0) + j] = 1
+            else:
+                matrix[:, next(rows), own[n]] = ends(layers[n][0], kind)[j] @ state(n, y)
     for n, (medium, _, y) in enumerate(layers[:-1]):
-        for below, above in contact(medium, layers[n + 1][0], joints.get(y, {})):
-            rows.append(below @ state(n, y) - above @ state(n + 1, y))
-            sides.append(below @ (force[0] * TXY + force[1] * TYY) if y == source else 0)
-    matrix = np.stack(rows, axis=1)
-    scale = np.abs(matrix).max(axis=2)
-    amplitudes = np.linalg.solve(matrix / scale[..., None], (np.array(sides) / scale)[..., None])
-    return [
-        (state(next(n for n, layer in enumerate(layers) if y <= layer[2]), y) @ amplitudes)[..., 0]
-        for y in height
-    ]
+        lower, upper = state(n, y), state(n + 1, y)
+        for (below, above), row in zip(contact(medium, layers[n + 1][0], joints.get(y, {})), rows):
+            matrix[:, row, own[n]], matrix[:, row, own[n + 1]] = below @ lower, -above @ upper
+            if y == source:
+                sides[:, row] = np.array([jump(medium, k, *load) @ below for load in loads]).T
+    scale = np.abs(matrix.view(float)).max(axis=2, keepdims=True)
+    amplitudes = np.linalg.solve(matrix * (1 / scale), sides / scale)
+    hosts = [next(n for n, layer in enumerate(layers) if y <= layer[2]) for y in height]
+    return np.array([state(n, y) @ amplitudes[:, own[n]] for n, y in zip(hosts, height)])
 
 
 def between_edges(case, stack):
@@ -122,10 +131,19 @@ def between_edges(case, stack):
 def sum_over_wavenumbers(s, layers, ends, joints, source, at, spacing):
     """u and p of a row of sources with that spacing."""
     x, y = source["position"]
-    slowest = max(abs(modes(any_medium(m, s), s, np.zeros(1))[1]).min() for m, _, _ in layers) * 4
+    rates = [modes(any_medium(m, s), s, np.zeros(1))[1][0] for m, _, _ in layers]
+    # Of the waves that travel, and so of any that they guide.
+    slowest = 1.5 * max(abs(r[abs((r / s).imag) < 0.7 * abs((r / s).real)]).max() for r in rates)
     count = int((slowest + 12 / np.abs(at[:, 1] - y).min()) * spacing / (2 * np.pi))
+    force, explosion = source.get("force", [0, 0]), source.get("explosion", 0)
     k = np.arange(-count, count + 1) * 2 * np.pi / spacing
-    states = np.array(respond(s, k, layers, *ends, joints, y, at[:, 1], source["force"]))
+    if any(is_anisotropic(m) for m, _, _ in layers):
+        states = respond(s, k, layers, *ends, joints, y, at[:, 1], [(force, explosion)])[..., 0]
+    else:
+        # A negative wavenumber is the mirror image of a positive one with the mirrored source.
+        loads = [(force, explosion), ([-force[0], force[1]], explosion)]
+        half = respond(s, k[count:], layers, *ends, joints, y, at[:, 1], loads)
+        states = np.concatenate([half[:, :0:-1, :, 1] * (1 - 2 * (UX + TXY)), half[..., 0]], axis=1)
     states = np.einsum("nks,nk->ns", states, np.exp(1j * np.outer(at[:, 0] - x, k)))
     return states[:, :2] / spacing, states[:, 5] / spacing
 
@@ -139,9 +157,10 @@ def periodic_layers(case, stack, ends, joints):
     return {"displacement": u[..., None], "pressure": p[:, None, None]}
 
 
-def layered(case, stack, bottom="open", top="open", joints=None):
+def layered(case, stack, bottom="open", top="open", joints=None, spacing=None, **sampling):
     """`stack` names the materials from the bottom, with the heights between them: [a, 0.0, b].
-    `joints` gives some of those heights the keys of a fracture."""
+    `joints` gives some of those heights the keys of a fracture. The source's images lie `spacing`
+    apart, by default twice the box's width, and must be too far away to arrive in the record."""
     joints = joints or {}
     box, stack = case["mesh"]["box"], between_edges(case, stack)
     at = np.array([r["position"] for r in case["receivers"]], float)
@@ -149,14 +168,11 @@ def layered(case, stack, bottom="open", top="open", joints=None):
     def response(s, source):
         *x, y = source["position"]
         if not x:
-            states = np.array(
-                respond(
-                    s, np.zeros(1), stack, bottom, top, joints, y, at[:, 0], [0, *source["force"]]
-                )
-            )[:, 0]
+            load = [0, *source.get("force", [0])], source.get("explosion", 0)
+            states = respond(s, np.zeros(1), stack, bottom, top, joints, y, at[:, 0], [load])
+            states = states[:, 0, :, 0]
             return states[:, 1:2], states[:, 5]
-        # The images of the source lie too far away to arrive within the record.
-        spacing = 2 * (box["max"][0] - box["min"][0])
-        return sum_over_wavenumbers(s, stack, (bottom, top), joints, source, at, spacing)
+        apart = spacing or 2 * (box["max"][0] - box["min"][0])
+        return sum_over_wavenumbers(s, stack, (bottom, top), joints, source, at, apart)
 
-    return synthesise(case, response)
+    return synthesise(case, response, **sampling)

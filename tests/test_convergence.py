@@ -82,7 +82,7 @@ def test_force_and_explosion_in_a_fluid(solve, dimension, sizes):
         1,
         lossy(changed(WATER, vp=3000)),
         sources__0__explosion=30,
-        solver={"domain": "frequency"},
+        solver={"domain": "frequency", "element": "nonconforming"},
     )
     case["record"]["duration"] = 0.13
     exact = green(case)

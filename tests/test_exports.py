@@ -181,9 +181,9 @@ def test_damaged_traces_are_not_exported(solve, damage, phrase):
     [
         (1, "segment", in_time(2), "line"),
         (2, "triangle", in_time(2), "triangle"),
-        (2, "quadrilateral", {"domain": "frequency"}, "quad"),
+        (2, "quadrilateral", {"domain": "frequency", "element": "nonconforming"}, "quad"),
         (3, "tetrahedron", in_time(1), "tetra"),
-        (3, "hexahedron", {"domain": "frequency"}, "hexahedron"),
+        (3, "hexahedron", {"domain": "frequency", "element": "nonconforming"}, "hexahedron"),
     ],
 )
 def test_meshio_reads_the_snapshots(solve, dimension, shape, solver, kind):

@@ -1,6 +1,5 @@
 /* What `check` prints, and a run before it starts. */
 #include "app/study.h"
-#include "element/basis.h"
 #include "physics/waves.h"
 
 #include <biotwave/biotwave.h>
@@ -23,30 +22,6 @@ static resolved_wave resolve(const bw_study *study, int material, bw_wave_kind k
                            study->plan.state ? waves[kind].speed / frequency / spacing : NAN};
 }
 
-static double points_wanted(const bw_study *study) {
-    return bw_points_wanted(study->input.solver.in_time, study->input.solver.degree);
-}
-
-/* The lowest higher degree that would do on these cells, as the end of a sentence; or nothing. */
-static bw_phrase advise_degree(const bw_study *study, double points, double factor) {
-    const bw_solver_choice *solver = &study->input.solver;
-    const bool in_time =
-        solver->in_time || (!solver->degree && !study->input.record.spectrum_count);
-    const double cells = points / bw_points_per_cell(study);
-    bw_phrase advice = {""};
-    for (int degree = solver->degree + 1;
-         degree <= (in_time ? BW_MAX_DEGREE : BW_MAX_PENALTY_DEGREE); degree++)
-        if (cells * (degree + 1) >= factor * bw_points_wanted(in_time, degree)) {
-            bw_append(&advice, ", and these cells would do with %sdegree: %d",
-                      solver->degree ? ""
-                      : in_time      ? "domain: time, "
-                                     : "element: sipg, ",
-                      degree);
-            break;
-        }
-    return advice;
-}
-
 static void describe_material(const bw_study *study, int m) {
     const bw_context *context = study->model.team->context;
     const bw_named_material *named = &study->input.materials[m];
@@ -54,12 +29,6 @@ static void describe_material(const bw_study *study, int m) {
            study->model.material_cells[m], bw_resolved_frequency(&study->model),
            named->grid_count ? ", in the slowest cell" : "",
            named->material.isotropic ? "" : ", in each wave's slowest direction");
-    /* A layer resonates, which magnifies the errors in it. A slab has two exposed faces per row. */
-    const double layers = 2 * study->model.material_cells[m] / study->model.exposed_faces[m];
-    const bool thin = layers * bw_points_per_cell(study) < 3;
-    const double wanted = (thin ? 3 : 1) * points_wanted(study);
-    resolved_wave coarsest = {.points = wanted};
-    const char *coarsest_name = NULL;
     for (bw_wave_kind kind = 0; kind < BW_WAVE_KINDS; kind++) {
         const resolved_wave r = resolve(study, m, kind);
         if (!r.wave.exists)
@@ -74,46 +43,7 @@ static void describe_material(const bw_study *study, int m) {
         else if (study->plan.state)
             bw_append(&line, ", %.3g points per wavelength", r.points);
         bw_say(context, "%s", line.text);
-        if (diffuses && r.points < points_wanted(study) && bw_material_drains(&study->model, m))
-            bw_say(context,
-                   "note: '%s' drains through a layer %.2g m deep, which its cells do not resolve; "
-                   "its pore pressure on those faces is unreliable, so let a receiver there name "
-                   "the other 'material'; and waves along them may be some per cent off",
-                   named->node->key,
-                   r.wave.speed / (2 * M_PI * bw_resolved_frequency(&study->model)));
-        if (!diffuses && r.points < 0.99 * coarsest.points) {
-            coarsest = r;
-            coarsest_name = bw_wave_name(&named->material, study->input.motion, kind);
-        }
     }
-    if (coarsest_name)
-        bw_warn(context,
-                "the %s wave in '%s'%s has %.2g points per wavelength, so it will be distorted; "
-                "cells of %.3g m would give it %g%s",
-                coarsest_name, named->node->key, thin ? ", which is only a few cells thick," : "",
-                coarsest.points, study->model.largest_cell_size[m] * coarsest.points / wanted,
-                wanted, advise_degree(study, coarsest.points, thin ? 3 : 1).text);
-}
-
-static void warn_of_near_receivers(const bw_study *study) {
-    const bw_case *input = &study->input;
-    const bw_location *sources = study->model.location, *receivers = sources + input->source_count;
-    double least = INFINITY;
-    bw_index nearest = 0;
-    for (bw_index r = 0; r < input->receiver_count && study->model.team->rank == 0; r++)
-        for (int k = 0; k < input->source_count; k++) {
-            const double cells =
-                bw_distance_between(&study->model, receivers[r].position, sources[k].position) /
-                sources[k].cell_size;
-            nearest = cells < least ? r : nearest;
-            least = fmin(least, cells);
-        }
-    if (least < study->plan.clearance)
-        bw_warn(study->model.team->context,
-                "receiver '%s' is %.2g cells from a source; results within %g may be off by "
-                "several per "
-                "cent or more, unless the cells there are made smaller",
-                input->receivers[nearest].name, least, study->plan.clearance);
 }
 
 void bw_study_describe(const bw_study *study) {
@@ -157,7 +87,7 @@ void bw_study_describe(const bw_study *study) {
            1e-9 * study->memory.largest);
     if (*study->shortage.text)
         bw_warn(team->context, "here, %s", study->shortage.text);
-    warn_of_near_receivers(study);
+    bw_describe_accuracy(study);
     if (input->receiver_count && input->record.interval * bw_highest_frequency(input) > 0.6)
         bw_warn(team->context, "%s: the traces will be aliased; the wavelets need at most %.3g s",
                 bw_node_place(bw_optional(input->record.node, "interval")).text,
@@ -217,6 +147,7 @@ void bw_study_report(const bw_study *study, bw_json *json) {
     bw_json_number(json, "expected_memory", study->memory.total);
     if (*study->input.solver.reason.text)
         bw_json_text(json, "chosen", study->input.solver.reason.text);
+    bw_report_accuracy(study, json);
     bw_json_text(json, "domain", study->solver->domain);
     study->solver->report(study->plan.state, json);
 }

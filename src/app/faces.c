@@ -15,8 +15,8 @@ void bw_describe_faces(const bw_study *study) {
     const bw_model *model = &study->model;
     const bw_context *context = model->team->context;
     const bw_layer *thinnest = NULL;
-    bool ragged = false;
-    double faces = 0, sideways = 0, least = 0.99;
+    bool ragged = false, sideways = false;
+    double faces = 0, least = 0.99;
     for (int k = 0; k < study->input.fracture_count; k++)
         faces += model->fracture_faces[k];
     if (faces > 0)
@@ -33,35 +33,31 @@ void bw_describe_faces(const bw_study *study) {
                       layer->profile.sideways);
         bw_say(context, "%s", line.text);
         ragged |= layer->ragged;
-        sideways = fmax(sideways, layer->profile.sideways);
+        sideways |= layer->profile.sideways > 0;
         if (!study->plan.state)
             continue;
         /* A quarter of the longest dominant wavelength, and enough points. */
         const double share =
-            fmin(4 * layer->profile.crossing * model->frequency,
+            fmin(4 * layer->profile.crossing * layer->frequency,
                  layer->cells * bw_points_per_cell(study) / study->plan.layer_points_wanted);
         thinnest = share < least ? layer : thinnest;
         least = fmin(least, share);
     }
-    if (sideways > 0.05)
-        bw_warn(context,
-                "with this much sideways damping the PML returns several per cent%s; keep it far "
-                "from the receivers",
-                sideways > 0.25 ? " or more, like an absorbing boundary" : "");
     if (bw_has_layers(model) && study->input.motion.dimension > 1 &&
         leaves_an_offset(&study->input))
         bw_warn(context, "a PML does not hold a static field as an endless medium would, so the "
                          "lasting displacement that this wavelet leaves will creep once its waves "
                          "have reached the layer");
     if (ragged)
-        bw_say(context, "note: the PML's cells do not lie in rows, so it may echo about 1 %%; %s",
-               study->input.solver.degree > 2
+        bw_say(context, "note: the PML's cells do not lie in rows, so it may echo 1 %% or more; %s",
+               study->input.solver.degree > 2 && !sideways
                    ? "mesh its inner edges as planes through the whole model to avoid that"
                    : "mesh it in rows to avoid that");
     if (thinnest)
-        bw_warn(context, "%s: so thin a PML may echo more than 0.1 %%; make it at least %.2g m",
-                bw_node_place(bw_optional(thinnest->rule->node, "thickness")).text,
-                1.05 * thinnest->rule->thickness / least);
+        bw_say(context,
+               "note: %s: so thin a PML may echo more than 0.1 %%; make it at least %.2g m",
+               bw_node_place(bw_optional(thinnest->rule->node, "thickness")).text,
+               1.05 * thinnest->rule->thickness / least);
 }
 
 void bw_report_faces(const bw_study *study, bw_json *json) {

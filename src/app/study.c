@@ -2,9 +2,7 @@
 
 #include "base/memory.h"
 #include "base/system.h"
-#include "frequency/solver.h"
 #include "store/mesh.h"
-#include "time/galerkin.h"
 
 #include <math.h>
 
@@ -27,6 +25,9 @@ static bw_status rebuild(bw_study *study, const bw_mesh *mesh) {
     if (status == BW_OK)
         status = bw_agree_among_groups(
             division, bw_model_build(division, &study->input, mesh, &study->model));
+    if (status == BW_OK)
+        status = bw_agree_among_groups(
+            division, bw_model_fit_solver(&study->model, &study->chosen, &study->input));
     context->log = log;
     return status;
 }
@@ -125,7 +126,9 @@ bw_status bw_study_model(bw_study *study, bool must_run) {
                                     ? study->recalled_memory
                                     : division->share * division->everyone.size;
     BW_TRY(bw_model_build(division, input, NULL, &study->model));
-    study->solver = input->solver.in_time ? &bw_galerkin_solver : &bw_frequency_solver;
+    BW_TRY(bw_choose_method(&study->model, input, division->presumed_memory, &study->chosen,
+                            &study->assessment));
+    study->solver = bw_solver_for(&input->solver);
     study->obstacle = study->solver->objection(&study->model);
     if (*study->obstacle.text && (must_run || input->solver.named))
         return BW_FAIL(context, BW_BAD_INPUT, "%s", study->obstacle.text);

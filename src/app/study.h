@@ -2,7 +2,7 @@
 #ifndef BW_APP_STUDY_H
 #define BW_APP_STUDY_H
 
-#include "output/solver.h"
+#include "app/choose.h"
 
 /* It must stay where it is, since its parts point at each other. */
 typedef struct {
@@ -11,6 +11,8 @@ typedef struct {
     bw_division division;
     bw_case input;
     bw_model model;
+    bw_solver_defaults chosen;
+    bw_assessment assessment;
     const bw_solver *solver;
     bw_plan plan;           /* without a state if the case cannot run */
     bw_phrase obstacle;     /* why not */
@@ -49,6 +51,8 @@ void bw_study_report(const bw_study *study, bw_json *json);
 /* Parts of those two. */
 void bw_describe_model(const bw_model *model);
 void bw_report_model(const bw_model *model, bw_json *json);
+void bw_describe_accuracy(const bw_study *study);
+void bw_report_accuracy(const bw_study *study, bw_json *json);
 void bw_describe_faces(const bw_study *study);
 void bw_report_faces(const bw_study *study, bw_json *json);
 

@@ -59,10 +59,9 @@ static bw_status plan_runs(verification *v, bw_study *study, char **text) {
         return BW_REFUSE(context, input->root,
                          "verify compares traces or spectra, and the case has none; add "
                          "'receivers' where the result matters");
-    const bool has_accuracy = bw_optional(bw_optional(study->tree, "solver"), "accuracy");
     BW_TRY(bw_study_prepare(study, true));
-    v->limit = fmin(has_accuracy ? input->solver.accuracy : 1, BW_MISFIT_THAT_MATTERS);
-    v->expected = NAN;
+    v->limit = bw_allowed_misfit(&input->solver);
+    v->expected = study->assessment.budget.total;
     BW_TRY(bw_plan_finer_run(study, &v->finer));
     bw_plan_wider_run(study, &v->wider);
     strip_outputs(v, &input->record);

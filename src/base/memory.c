@@ -104,6 +104,14 @@ void bw_release_since(bw_context *context, uint64_t mark) {
         bw_free(context, (char *)context->newest + HEADER);
 }
 
+void bw_release_between(bw_context *context, uint64_t mark, uint64_t later_mark) {
+    for (block *b = context->newest, *older; b && b->serial >= mark; b = older) {
+        older = b->older;
+        if (b->serial < later_mark)
+            bw_free(context, (char *)b + HEADER);
+    }
+}
+
 void bw_keep_before(bw_context *context, uint64_t mark, void *memory) {
     if (!memory || header_of(memory)->serial < mark)
         return;

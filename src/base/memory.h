@@ -16,6 +16,7 @@ char *bw_copy_text(bw_context *context, const char *text);
 
 uint64_t bw_memory_mark(const bw_context *context);
 void bw_release_since(bw_context *context, uint64_t mark);
+void bw_release_between(bw_context *context, uint64_t mark, uint64_t later_mark);
 /* Makes a block, which may be NULL, as old as those before the mark, and so spares it a release. */
 void bw_keep_before(bw_context *context, uint64_t mark, void *memory);
 

@@ -188,8 +188,11 @@ static inline bool bw_is_periodic(const bw_case *input) {
     return input->periodic[0] || input->periodic[1] || input->periodic[2];
 }
 
-/* What waits for the materials' cells too. */
-bw_status bw_read_solver(bw_context *context, const bw_mesh_summary *mesh, bw_prospect prospect,
+/* The methods that the case's keys and its mesh leave open. */
+bw_open_methods bw_find_open_methods(const bw_mesh_summary *mesh, const bw_case *input);
+
+/* Reads the case's `solver`, or a copy of it, once a method has been chosen. */
+bw_status bw_read_solver(bw_context *context, const bw_solver_defaults *defaults, bw_node *node,
                          bw_case *input);
 
 /* Whether the case gives it anisotropy of any kind. */

@@ -34,6 +34,7 @@ typedef struct {
     bw_revision revision;
     bw_resumption resumed;
     double accuracy; /* the misfit wanted at the receivers, as a fraction */
+    bool accuracy_given;
     bool in_time;
     bw_precision precision;
     bool plain_kernel;
@@ -71,15 +72,37 @@ static inline void bw_resume_choice(bw_solver_choice *choice, bw_resumption resu
         choice->revision = resumed.revision;
 }
 
-/* What a choice that is left open rests on, beside the case. */
-typedef struct {
-    double resolution; /* the fewest cells in a dominant wavelength */
-    double memory;     /* bytes, of all ranks */
-} bw_prospect;
+/* Of a modulus's error over its imaginary part, in the time domain. */
+static inline double bw_fit_tolerance(const bw_solver_choice *choice) {
+    return choice->fit_tolerance ? choice->fit_tolerance : 0.015;
+}
 
-/* A cell has degree + 1 points along an edge. This many in a dominant wavelength give a misfit of a
- * few per cent with the nonconforming element, and otherwise of about 1 % after five wavelengths.
- */
-double bw_points_wanted(bool in_time, int degree);
+/* A key of `solver` that is chosen, which counts only if the case lacks it. */
+typedef struct {
+    const char *key;
+    bw_phrase value, why; /* as YAML; and the reason, unless there is none to give */
+} bw_solver_default;
+
+typedef struct {
+    int count;
+    bw_solver_default entries[6];
+} bw_solver_defaults;
+
+/* `why` may be NULL. */
+void bw_add_solver_default(bw_solver_defaults *defaults, const char *key, const char *value,
+                           const char *why);
+
+/* A domain and an element that a case could have, with any degree from 1 to the highest. That is 0
+ * if there is no degree to choose. */
+typedef struct {
+    bw_solver_defaults defaults;
+    int usual_degree, highest_degree;
+} bw_method_family;
+
+/* In order of preference. */
+typedef struct {
+    int count;
+    bw_method_family families[2];
+} bw_open_methods;
 
 #endif

@@ -18,9 +18,8 @@ bw_status bw_read_receivers(const bw_team *team, bw_case *input);
 bw_status bw_read_exports(bw_context *context, bw_case *input);
 bw_status bw_check_solver_keys(bw_context *context, bw_case *input);
 
-/* Fills in the solver's domain, element, linear solver and degree where the case leaves them open.
- */
-void bw_suggest_solver(bw_context *context, const bw_mesh_summary *mesh, bw_prospect prospect,
+/* Writes the defaults into the solver's node, and then the linear solver that suits them. */
+void bw_fill_in_method(bw_context *context, const bw_solver_defaults *defaults, bw_node *node,
                        bw_case *input);
 
 /* The keys of `solver` that belong to one domain, or to the red-black iteration. */

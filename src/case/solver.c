@@ -8,6 +8,11 @@
 /* The least tolerances that rounding lets each precision reach on any mesh. */
 static const double least_tolerance[] = {[BW_SINGLE] = 1e-5, [BW_DOUBLE] = 1e-13};
 
+/* Below the finest, single precision and the budget's own sums would have to be counted too. */
+#define USUAL_ACCURACY 0.01
+#define FINEST_ACCURACY 1e-4
+#define ROUGHEST_ACCURACY 0.5
+
 static int choose(bw_context *context, bw_node *mapping, const char *key, const char *fallback,
                   const char *words) {
     return bw_as_choice(context, bw_defaulted(context, mapping, key, fallback), words, NULL);
@@ -57,7 +62,8 @@ static void read_iteration(bw_context *context, bw_node *node, bw_solver_choice 
     solver->max_sweeps = bw_as_count(context, unless_auto(context, node, "max_sweeps"));
 }
 
-/* Before the tolerance gets its default: one that is given holds at every frequency. */
+/* Before the tolerance gets its usual value. One that is given holds at every frequency, and so
+ * does one that was lowered for the sake of a weak signal. */
 static void read_shortcuts(bw_context *context, bw_node *node, const char *obstacle,
                            bw_solver_choice *solver) {
     solver->start = BW_FROM_ZERO;
@@ -66,14 +72,17 @@ static void read_shortcuts(bw_context *context, bw_node *node, const char *obsta
         return;
     }
     solver->start = (bw_start)choose(context, node, "start", "auto", "auto predicted zero");
+    bw_node *tolerance = bw_optional(node, "tolerance");
+    const bool even =
+        tolerance && (!tolerance->defaulted || bw_as_number(context, tolerance, "1", BW_FRACTION) <
+                                                   least_tolerance[BW_SINGLE]);
     solver->weighted =
-        choose(context, node, "weighting", bw_optional(node, "tolerance") ? "none" : "spectrum",
-               "none spectrum");
+        choose(context, node, "weighting", even ? "none" : "spectrum", "none spectrum");
 }
 
 /* PETSc's residual is that of a second-order equation, and leaves a larger error than a sweep's. */
-static void read_accuracy(bw_context *context, bw_node *node, bool sweeps_cells,
-                          bw_solver_choice *solver) {
+static void read_tolerance(bw_context *context, bw_node *node, bool sweeps_cells,
+                           bw_solver_choice *solver) {
     solver->tolerance = bw_number_or(context, node, "tolerance", "1", BW_FRACTION,
                                      solver->linear_solver == BW_RED_BLACK ? 1e-4 : 1e-6);
     if (solver->tolerance > 1e-2)
@@ -173,7 +182,7 @@ static bw_status read_frequency_solver(bw_context *context, bw_node *node, bw_ca
                    : input->record.node && !input->record.samples ? "without a record.duration"
                                                                   : NULL,
                    solver);
-    read_accuracy(context, node, sweeps_cells, solver);
+    read_tolerance(context, node, sweeps_cells, solver);
     solver->groups = bw_as_count(context, unless_auto(context, node, "groups"));
     if (input->record.node && !input->record.samples)
         bw_forbid(context, node, "frequencies", "without a record.duration");
@@ -205,30 +214,42 @@ static bw_status read_time_solver(bw_context *context, bw_node *node, bw_solver_
     return context->status;
 }
 
+/* The default is not written into the case: one that is given is also the misfit to warn of. */
+static void read_wanted_accuracy(bw_context *context, bw_node *node, bw_solver_choice *solver) {
+    solver->accuracy_given = node;
+    solver->accuracy = node ? bw_as_number(context, node, "1", BW_POSITIVE) : USUAL_ACCURACY;
+    if (node && (solver->accuracy < FINEST_ACCURACY || solver->accuracy > ROUGHEST_ACCURACY))
+        bw_refuse(context, node,
+                  "%g is out of range; give a misfit from %g %% to %g %%, as a fraction or with "
+                  "its sign, such as 0.01 or 1 %%",
+                  solver->accuracy, 100 * FINEST_ACCURACY, 100 * ROUGHEST_ACCURACY);
+}
+
 bw_status bw_check_solver_keys(bw_context *context, bw_case *input) {
     bw_solver_choice *solver = &input->solver;
-    const bw_node *node = bw_as_mapping(
-        context, bw_defaulted(context, input->root, "solver", "{}"),
-        "domain degree precision kernel memory threads " BW_FREQUENCY_KEYS " " BW_TIME_KEYS, NULL);
+    const bw_node *node =
+        bw_as_mapping(context, bw_defaulted(context, input->root, "solver", "{}"),
+                      "accuracy domain degree precision kernel memory threads " BW_FREQUENCY_KEYS
+                      " " BW_TIME_KEYS,
+                      NULL);
     solver->revision = BW_PRESENT_REVISION;
-    solver->accuracy = 0.01;
+    read_wanted_accuracy(context, bw_optional(node, "accuracy"), solver);
     solver->memory = bw_as_number(context, bw_optional(node, "memory"), "B", BW_POSITIVE);
     if (solver->memory > 0 && solver->memory < 1e6)
         bw_refuse(context, bw_optional(node, "memory"), "give bytes for each rank, such as 4e9");
     return context->status;
 }
 
-bw_status bw_read_solver(bw_context *context, const bw_mesh_summary *mesh, bw_prospect prospect,
+bw_status bw_read_solver(bw_context *context, const bw_solver_defaults *defaults, bw_node *node,
                          bw_case *input) {
     bw_solver_choice *solver = &input->solver;
-    bw_node *node = bw_optional(input->root, "solver");
     solver->node = node;
     solver->named = bw_has_any(node, "element linear_solver degree " BW_TIME_KEYS);
     bw_node *threads = bw_optional(node, "threads");
     solver->threads = bw_is_auto(threads) ? 0 : bw_as_count(context, threads);
     if (solver->threads > BW_MAX_THREADS)
         bw_refuse(context, threads, "a rank takes at most %d; use more ranks", BW_MAX_THREADS);
-    bw_suggest_solver(context, mesh, prospect, input);
+    bw_fill_in_method(context, defaults, node, input);
     solver->in_time = choose(context, node, "domain", "frequency", "frequency time");
     return solver->in_time ? read_time_solver(context, node, solver)
                            : read_frequency_solver(context, node, input);

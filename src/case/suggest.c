@@ -1,163 +1,156 @@
-/* The choice of method, as far as the case leaves it open. It is written into the case as defaults.
- */
+/* The methods that a case leaves open, and the defaults that follow from one. */
 #include "case/sections.h"
 #include "element/basis.h"
 
-#include <math.h>
 #include <string.h>
 
-/* For each point of a cell in the time solver, with memory variables. */
-#define BYTES_PER_POINT 220
-
-/* Cells that were nearly small enough for second order are too many for the usual degree. */
-enum { USUAL_DEGREE = 4, DEGREE_FOR_FINE_CELLS = 3 };
-
-typedef struct {
-    bw_context *context;
-    const bw_mesh_summary *mesh;
-    double resolution, memory; /* the last in bytes, of all ranks */
-    const bw_case *input;
-    bw_node *node;
-    bw_phrase *reason;
-} adviser;
-
-double bw_points_wanted(bool in_time, int degree) {
-    static const double points[2][BW_MAX_DEGREE + 1] = {{10, 80, 24, 16, 14, 13, 12},
-                                                        {0, 36, 16, 11, 9, 8, 7, 7}};
-    return points[in_time][degree];
-}
-
-static bool says(const adviser *a, const char *key, const char *word) {
-    const bw_node *value = bw_optional(a->node, key);
+static bool says(const bw_node *solver, const char *key, const char *word) {
+    const bw_node *value = bw_optional(solver, key);
     return value && value->kind == BW_SCALAR && !strcmp(value->text, word);
 }
 
-/* `why` may be NULL. */
-static void pick(const adviser *a, const char *key, const char *word, const char *why) {
-    if (bw_optional(a->node, key))
-        return;
-    bw_defaulted(a->context, a->node, key, word);
-    if (why)
-        bw_append(a->reason, "%s%s: %s, since %s", *a->reason->text ? "; " : "", key, word, why);
-}
-
-static bool fits_in_time(const adviser *a, int degree) {
-    const bw_global simplices =
-        a->mesh->cells_of_shape[BW_TRIANGLE] + a->mesh->cells_of_shape[BW_TETRAHEDRON];
-    const double boxes =
-        (double)(a->mesh->cells - simplices) + (double)simplices / a->mesh->dimension;
-    return BYTES_PER_POINT * boxes * pow(degree + 1, a->mesh->dimension) < a->memory;
+void bw_add_solver_default(bw_solver_defaults *defaults, const char *key, const char *value,
+                           const char *why) {
+    bw_solver_default *entry = &defaults->entries[defaults->count++];
+    *entry = (bw_solver_default){.key = key};
+    bw_append(&entry->value, "%s", value);
+    bw_append(&entry->why, "%s", why ? why : "");
 }
 
 /* Whether the case has keys that only the red-black iteration takes. */
-static bool wants_red_black(const adviser *a) {
-    return bw_has_any(a->node, BW_ITERATION_KEYS " kernel") || says(a, "precision", "single") ||
-           says(a, "linear_solver", "red-black");
+static bool wants_red_black(const bw_node *solver) {
+    return bw_has_any(solver, BW_ITERATION_KEYS " kernel") || says(solver, "precision", "single") ||
+           says(solver, "linear_solver", "red-black");
 }
 
-static bool is_coarse(const adviser *a) {
-    return a->resolution < 0.99 * bw_points_wanted(false, 0);
+/* Cells that the nonconforming element does not take; or NULL. */
+static const char *other_shapes(const bw_mesh_summary *mesh) {
+    for (bw_shape shape = 0; shape < BW_SHAPES; shape++)
+        if (mesh->cells_of_shape[shape] && !bw_is_tensor_shape(shape))
+            return bw_shapes[shape].plural;
+    return NULL;
 }
 
-/* Why the nonconforming element cannot serve, or with `well` cannot serve well; else empty. */
-static bw_phrase against_nonconforming(const adviser *a, bool well) {
-    bw_phrase why = {""};
-    for (bw_shape shape = 0; shape < BW_SHAPES && !*why.text; shape++)
-        if (a->mesh->cells_of_shape[shape] && !bw_is_tensor_shape(shape))
-            bw_append(&why, "the case has %s", bw_shapes[shape].plural);
-    for (int m = 0; m < a->input->material_count && well && !*why.text; m++)
-        if (a->input->materials[m].recipe.kind == BW_ACOUSTIC)
-            bw_append(&why, "the case has an acoustic material");
-    if (well && !*why.text && is_coarse(a) && fits_in_time(a, DEGREE_FOR_FINE_CELLS))
-        bw_append(&why, "%.2g cells to a wavelength need a high degree", a->resolution);
-    return why;
-}
-
-static void pick_domain(const adviser *a) {
-    const bw_global *cells = a->mesh->cells_of_shape;
-    const bw_phrase against = against_nonconforming(a, true);
-    if (bw_has_any(a->node, BW_FREQUENCY_KEYS))
-        pick(a, "domain", "frequency",
-             bw_optional(a->node, "petsc_options") ? "the case has options for PETSc" : NULL);
-    if (bw_has_any(a->node, BW_TIME_KEYS))
-        pick(a, "domain", "time", NULL);
-    if (a->input->initial_count || a->input->record.energy)
-        pick(a, "domain", "time",
-             a->input->initial_count ? "the case has an initial state"
-                                     : "the case has an energy history");
-    if (a->input->record.spectrum_count)
-        pick(a, "domain", "frequency", "the case asks for spectra");
-    if (cells[BW_PRISM] || cells[BW_PYRAMID] || (cells[BW_TETRAHEDRON] && cells[BW_HEXAHEDRON]))
-        pick(a, "domain", "frequency", "only it takes this mix of cells");
-    if (bw_optional(a->node, "degree"))
-        pick(a, "domain", "time", NULL);
-    if (*against.text || bw_is_periodic(a->input))
-        pick(a, "domain", "time",
-             *against.text ? against.text : "the case has periodic boundaries");
-    pick(a, "domain", "frequency",
-         is_coarse(a) ? "a degree that resolves the waves would not fit in memory"
-                      : "the cells are small enough for the nonconforming element");
-}
-
-/* The lowest from `least` that resolves the waves, with a margin. */
-static void pick_degree(const adviser *a, bool in_time, int least) {
-    const int most = in_time ? BW_MAX_DEGREE : BW_MAX_PENALTY_DEGREE;
-    int degree = least;
-    while (degree < most && fits_in_time(a, degree + 1) &&
-           a->resolution * (degree + 1) < 1.25 * bw_points_wanted(in_time, degree))
-        degree++;
-    pick(a, "degree", bw_phrase_number(degree).text,
-         degree > least ? "a lower one would not resolve the waves" : NULL);
-}
-
-static void pick_element(const adviser *a, bool left_open) {
-    const bw_phrase against =
-        against_nonconforming(a, left_open || a->input->record.spectrum_count);
-    if (bw_has_any(a->node, "degree penalty"))
-        pick(a, "element", "sipg", NULL);
-    if (*against.text && !wants_red_black(a))
-        pick(a, "element", "sipg", against.text);
-    pick(a, "element", "nonconforming", NULL);
-}
-
-static void pick_linear_solver(const adviser *a, bool left_open) {
-    const bool nonconforming = says(a, "element", "nonconforming");
-    const bw_node *groups = bw_optional(a->node, "groups");
-    if (nonconforming && wants_red_black(a))
-        pick(a, "linear_solver", "red-black",
-             a->input->record.spectrum_count ? "the case has keys that only it takes" : NULL);
-    if (bw_has_any(a->node, "method petsc_options"))
-        pick(a, "linear_solver", "petsc", NULL);
-    if (bw_is_periodic(a->input))
-        pick(a, "linear_solver", "petsc", "the case has periodic boundaries");
-    if (a->mesh->dimension == 1 && (!groups || bw_is_auto(groups)) &&
-        (left_open || !nonconforming || a->input->record.spectrum_count))
-        pick(a, "linear_solver", "tridiagonal", "the mesh is 1D");
-    if (nonconforming && a->input->record.spectrum_count)
-        pick(a, "linear_solver", "petsc", "sweeps converge slowly at a real frequency");
-    pick(a, "linear_solver", nonconforming ? "red-black" : "petsc",
-         nonconforming && left_open ? "it is the fastest for that element" : NULL);
-}
-
-void bw_suggest_solver(bw_context *context, const bw_mesh_summary *mesh, bw_prospect prospect,
-                       bw_case *input) {
-    const adviser a = {context,
-                       mesh,
-                       prospect.resolution,
-                       prospect.memory,
-                       input,
-                       bw_optional(input->root, "solver"),
-                       &input->solver.reason};
-    const bool left_open = !bw_has_any(a.node, "domain degree " BW_FREQUENCY_KEYS " " BW_TIME_KEYS);
-    pick_domain(&a);
-    if (says(&a, "domain", "time")) {
-        const bool for_resolution = !*against_nonconforming(&a, false).text && is_coarse(&a);
-        if (left_open)
-            pick_degree(&a, true, for_resolution ? DEGREE_FOR_FINE_CELLS : USUAL_DEGREE);
-        return;
+/* NULL if both are open. */
+static const char *forced_domain(const bw_mesh_summary *mesh, const bw_case *input,
+                                 bw_phrase *why) {
+    const bw_node *solver = bw_optional(input->root, "solver");
+    const bw_global *cells = mesh->cells_of_shape;
+    if (bw_optional(solver, "domain"))
+        return says(solver, "domain", "time") ? "time" : "frequency";
+    if (bw_optional(solver, "petsc_options"))
+        bw_append(why, "the case has options for PETSc");
+    if (bw_has_any(solver, BW_FREQUENCY_KEYS))
+        return "frequency";
+    if (bw_has_any(solver, BW_TIME_KEYS))
+        return "time";
+    if (input->initial_count || input->record.energy) {
+        bw_append(why, "the case has an %s",
+                  input->initial_count ? "initial state" : "energy history");
+        return "time";
     }
-    pick_element(&a, left_open);
-    pick_linear_solver(&a, left_open);
-    if (!says(&a, "element", "nonconforming"))
-        pick_degree(&a, false, mesh->dimension == 3 ? 2 : 3);
+    if (input->record.spectrum_count) {
+        bw_append(why, "the case asks for spectra");
+        return "frequency";
+    }
+    if (cells[BW_PRISM] || cells[BW_PYRAMID] || (cells[BW_TETRAHEDRON] && cells[BW_HEXAHEDRON])) {
+        bw_append(why, "only it takes this mix of cells");
+        return "frequency";
+    }
+    if (bw_optional(solver, "degree"))
+        return "time";
+    if (!other_shapes(mesh) && !bw_is_periodic(input))
+        return NULL;
+    bw_append(why, "the case has %s",
+              other_shapes(mesh) ? other_shapes(mesh) : "periodic boundaries");
+    return "time";
+}
+
+static bw_method_family *add_family(bw_open_methods *open, const char *domain,
+                                    const bw_phrase *why) {
+    bw_method_family *family = &open->families[open->count++];
+    *family = (bw_method_family){0};
+    bw_add_solver_default(&family->defaults, "domain", domain, why->text);
+    return family;
+}
+
+static void add_elements(const bw_mesh_summary *mesh, const bw_node *solver, bool domain_is_open,
+                         const bw_phrase *why, bw_open_methods *open) {
+    const bool named = bw_optional(solver, "element");
+    const bool penalised = named ? !says(solver, "element", "nonconforming")
+                                 : bw_has_any(solver, "degree penalty") ||
+                                       (other_shapes(mesh) && !wants_red_black(solver));
+    if (!penalised)
+        bw_add_solver_default(&add_family(open, "frequency", why)->defaults, "element",
+                              "nonconforming", NULL);
+    if (!penalised && (named || domain_is_open || wants_red_black(solver)))
+        return;
+    bw_method_family *family = add_family(open, "frequency", why);
+    bw_phrase shapes = {""};
+    if (other_shapes(mesh) && !bw_has_any(solver, "degree penalty"))
+        bw_append(&shapes, "the case has %s", other_shapes(mesh));
+    bw_add_solver_default(&family->defaults, "element", "sipg", shapes.text);
+    family->highest_degree = bw_optional(solver, "degree") ? 0 : BW_MAX_PENALTY_DEGREE;
+    family->usual_degree = mesh->dimension == 3 ? 2 : 3;
+}
+
+/* A step that is given suits one degree, which is the usual one unless that is given too. */
+bw_open_methods bw_find_open_methods(const bw_mesh_summary *mesh, const bw_case *input) {
+    const bw_node *solver = bw_optional(input->root, "solver");
+    const bw_node *step = bw_optional(solver, "time_step");
+    bw_open_methods open = {0};
+    bw_phrase why = {""};
+    const char *domain = forced_domain(mesh, input, &why);
+    if (!domain || !strcmp(domain, "time")) {
+        bw_method_family *family = add_family(&open, "time", &why);
+        const bool fixed = bw_optional(solver, "degree") || (step && !bw_is_auto(step));
+        family->highest_degree = fixed ? 0 : BW_MAX_DEGREE;
+        family->usual_degree = 4;
+    }
+    if (!domain || !strcmp(domain, "frequency"))
+        add_elements(mesh, solver, !domain, &why, &open);
+    return open;
+}
+
+/* `why` may be empty. */
+static void pick(bw_context *context, bw_node *node, const char *key, const char *word,
+                 const char *why, bw_phrase *reason) {
+    if (bw_optional(node, key))
+        return;
+    bw_defaulted(context, node, key, word);
+    if (*why)
+        bw_append(reason, "%s%s: %s, since %s", *reason->text ? "; " : "", key, word, why);
+}
+
+static void pick_linear_solver(bw_context *context, bw_node *node, bool left_open, bw_case *input) {
+    const bool nonconforming = says(node, "element", "nonconforming");
+    const bool spectra = input->record.spectrum_count > 0;
+    const bw_node *groups = bw_optional(node, "groups");
+    const char *word = nonconforming ? "red-black" : "petsc", *why = "";
+    if (nonconforming && wants_red_black(node)) {
+        why = spectra ? "the case has keys that only it takes" : "";
+    } else if (bw_has_any(node, "method petsc_options")) {
+        word = "petsc";
+    } else if (bw_is_periodic(input)) {
+        word = "petsc";
+        why = "the case has periodic boundaries";
+    } else if (input->motion.dimension == 1 && (!groups || bw_is_auto(groups)) &&
+               input->solver.threads <= 1 && (left_open || !nonconforming || spectra)) {
+        word = "tridiagonal";
+        why = "the mesh is 1D";
+    } else if (nonconforming && spectra) {
+        word = "petsc";
+        why = "sweeps converge slowly at a real frequency";
+    }
+    pick(context, node, "linear_solver", word, why, &input->solver.reason);
+}
+
+void bw_fill_in_method(bw_context *context, const bw_solver_defaults *defaults, bw_node *node,
+                       bw_case *input) {
+    const bool left_open = !bw_has_any(node, "domain degree " BW_FREQUENCY_KEYS " " BW_TIME_KEYS);
+    for (const bw_solver_default *entry = defaults->entries;
+         entry < defaults->entries + defaults->count; entry++)
+        pick(context, node, entry->key, entry->value.text, entry->why.text, &input->solver.reason);
+    if (!says(node, "domain", "time"))
+        pick_linear_solver(context, node, left_open, input);
 }

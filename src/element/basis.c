@@ -92,3 +92,10 @@ void bw_basis_at(const bw_basis *basis, const double point[3], double *values,
         }
     }
 }
+
+double bw_legendre_coefficient(int degree) {
+    double coefficient = 1;
+    for (int k = 1; k <= degree; k++)
+        coefficient /= 2 * (2 * k - 1);
+    return coefficient;
+}

@@ -25,4 +25,7 @@ void bw_gauss_rule(int count, double *points, double *weights);
 /* Legendre's polynomials below `count`, with value 1 at x = 1. */
 void bw_legendre(int count, double x, double *values);
 
+/* The coefficient of that polynomial in exp(z x / 2), over z^degree, as z tends to 0. */
+double bw_legendre_coefficient(int degree);
+
 #endif

@@ -140,7 +140,8 @@ static bw_status mark_near_sources(bw_interior *interior) {
             bw_medium_at(&input->materials[model->location[k].material].material, input->motion,
                          2 * M_PI * model->frequency * I);
         radius[k] = fmax(ZONE_CELLS * model->location[k].cell_size,
-                         ZONE_WAVELENGTHS * bw_highest_speed(&medium) / model->frequency);
+                         ZONE_WAVELENGTHS * bw_highest_speed(&medium) /
+                             bw_lowest_dominant_frequency(model));
     }
     for (bw_index c = 0; c < cells; c++) {
         bw_measure_cell(&model->mesh, c, centre);
@@ -265,7 +266,7 @@ static bw_status plan(const bw_model *model, bw_index series, bw_session *sessio
     BW_NEW(model->team->context, interior, 1);
     result->state = interior;
     interior->model = model;
-    bw_expect_polynomials(model, result);
+    result->layer_points_wanted = BW_POLYNOMIAL_LAYER_POINTS;
     int most = 0;
     for (bw_shape shape = 0; shape < BW_SHAPES; shape++)
         for (int f = 0; f < BW_FACE_MOTIONS && model->mesh.whole.cells_of_shape[shape]; f++) {

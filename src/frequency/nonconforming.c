@@ -24,6 +24,5 @@ bw_phrase bw_object_to_element(const bw_model *model) {
 
 void bw_describe_element(bw_plan *plan) {
     plan->layer_points_wanted = 10;
-    plan->clearance = 5;
     bw_append(&plan->description, "nonconforming element, ");
 }

@@ -3,6 +3,7 @@
 #include "base/blas.h"
 #include "base/memory.h"
 #include "base/system.h"
+#include "frequency/errors.h"
 #include "frequency/harvest.h"
 #include "output/progress.h"
 
@@ -296,6 +297,8 @@ static void release(void *state) {
 
 const bw_solver bw_frequency_solver = {.domain = "frequency",
                                        .objection = objection,
+                                       .foresee = bw_foresee_frequency,
+                                       .tighten = bw_tighten_frequency,
                                        .count_groups = count_groups,
                                        .weigh = weigh,
                                        .plan = plan,

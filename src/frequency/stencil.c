@@ -8,7 +8,6 @@
 
 #include <stdlib.h>
 
-#define RADIUS 3.0 /* in widths of the point's own cell */
 /* A monomial that the cells tell from the earlier ones by less than this would get wild weights. */
 #define DISTINCT 1e-3
 enum { MOST_TERMS = 10 };
@@ -37,7 +36,8 @@ static void measure_frame(const bw_mesh *mesh, bw_index cell, double frame[3][3]
     for (int f = 0; f < bw_shape_of(mesh, cell)->faces; f++) {
         bw_subtract(bw_measure_face(mesh, cell, f).centroid, centre, offset);
         for (int k = 0; k < 9; k++)
-            spread[k / 3][k % 3] += 2 * RADIUS * RADIUS * offset[k / 3] * offset[k % 3];
+            spread[k / 3][k % 3] +=
+                2 * BW_STENCIL_RADIUS * BW_STENCIL_RADIUS * offset[k / 3] * offset[k % 3];
     }
     bw_factor_symmetric(dimension, 3, &spread[0][0]);
     for (int k = 0; k < 9; k++)
@@ -61,7 +61,7 @@ static double weigh(const survey *s, visit at, double terms[MOST_TERMS]) {
     for (int i = 0; i < dimension && i < 3; i++)
         for (int j = 0; j <= i; j++)
             *terms++ = x[i] * x[j];
-    return volume * pow(fmax(0, 1 - bw_dot(x, x)), 4);
+    return volume * bw_stencil_weight(bw_dot(x, x));
 }
 
 static visit visit_at(const survey *s, bw_index number) {

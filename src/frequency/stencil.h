@@ -8,6 +8,15 @@
 
 #include "frequency/method.h"
 
+#include <math.h>
+
+#define BW_STENCIL_RADIUS 3.0 /* in widths of the point's own cell */
+
+/* A cell's weight in the fit, from its squared distance in radii. */
+static inline double bw_stencil_weight(double square) {
+    return pow(fmax(0, 1 - square), 4);
+}
+
 /* Collective. A stencil holds cells within three cell widths that the point's own cell reaches
  * through its own material, without crossing a fracture. It reproduces quadratics, or what it can
  * in a thin layer. */

@@ -48,16 +48,15 @@ typedef struct {
     double weight;
 } average;
 
-static void add_point(average *sum, const double reference[3]) {
+static void add_interpolant(average *sum, const double position[3], double volume) {
     const bw_grid_file *file = sum->sampler->file;
     const bw_window *window = sum->sampler->window;
-    double point[3], jacobian[3][3];
-    bw_map_point(sum->mesh, sum->cell, reference, point, jacobian);
+    double point[3] = {position[0], position[1], position[2]};
     bw_hold_in_core(&sum->mesh->whole, 0, point);
     for (int i = 0; i < 3; i++)
         point[i] = place_of(file, i, point[i]) - (double)window->first[i];
     for (int corner = 0; corner < 1 << file->dimension; corner++) {
-        double weight = bw_determinant(jacobian);
+        double weight = volume;
         bw_global at = 0;
         for (int k = 0; k < file->dimension; k++) {
             const int axis = file->order[k], upper = corner >> k & 1;
@@ -73,6 +72,12 @@ static void add_point(average *sum, const double reference[3]) {
         sum->value.least = isnan(value) || value < sum->value.least ? value : sum->value.least;
         sum->value.most = fmax(sum->value.most, value);
     }
+}
+
+static void add_point(average *sum, const double reference[3]) {
+    double point[3], jacobian[3][3];
+    bw_map_point(sum->mesh, sum->cell, reference, point, jacobian);
+    add_interpolant(sum, point, bw_determinant(jacobian));
 }
 
 /* How many samples a step spans. */
@@ -126,4 +131,15 @@ bw_cell_value bw_sample_cell(bw_sampler *sampler, const bw_mesh *mesh, bw_index 
     /* Within a block of one value, rounding must not make cells differ. */
     sum.value.mean = fmin(fmax(sum.value.mean / sum.weight, sum.value.least), sum.value.most);
     return sum.value;
+}
+
+double bw_sample_point(const bw_sampler *sampler, const bw_mesh *mesh, bw_index cell,
+                       const double point[3]) {
+    average sum = {sampler, mesh, cell, {0, INFINITY, -INFINITY}, 0};
+    double min[3], max[3], inside[3];
+    bw_cell_bounds(mesh, cell, min, max);
+    for (int i = 0; i < 3; i++)
+        inside[i] = fmin(fmax(point[i], min[i]), max[i]);
+    add_interpolant(&sum, inside, 1);
+    return sum.value.mean / sum.weight;
 }

@@ -30,4 +30,8 @@ typedef struct {
  * holds. */
 bw_cell_value bw_sample_cell(bw_sampler *sampler, const bw_mesh *mesh, bw_index cell);
 
+/* The multilinear interpolant at a point of a cell. */
+double bw_sample_point(const bw_sampler *sampler, const bw_mesh *mesh, bw_index cell,
+                       const double point[3]);
+
 #endif

@@ -198,17 +198,3 @@ bw_status bw_assign_boundaries(bw_model *model) {
     bw_free(context, porous);
     return BW_OK;
 }
-
-bool bw_material_drains(const bw_model *model, int material) {
-    const bw_mesh *mesh = &model->mesh;
-    bool drains = false;
-    for (bw_index c = 0; c < mesh->cell_count; c++)
-        for (int f = 0; model->material[c] == material && f < bw_shape_of(mesh, c)->faces; f++) {
-            const bw_index next = bw_sides(mesh, c)[f].neighbour;
-            const bw_joint *joint = bw_joint_at(model, c, f);
-            drains |=
-                !joint->sealed && (next == BW_NO_CELL ? joint->boundary == BW_FREE
-                                                      : bw_kind_of(model, next) == BW_ACOUSTIC);
-        }
-    return bw_max_of(model->team, drains) > 0;
-}

@@ -74,22 +74,6 @@ double bw_resolved_frequency(const bw_model *model) {
                                       : 0);
 }
 
-/* The fewest cells in a wavelength of any wave that travels. */
-static double resolution_of(const bw_model *model) {
-    const bw_case *input = model->input;
-    const double frequency = bw_resolved_frequency(model);
-    double fewest = INFINITY;
-    for (int m = 0; m < input->material_count && input->source_count + input->initial_count; m++) {
-        bw_wave waves[BW_WAVE_KINDS] = {{0}};
-        if (model->material_cells[m] > 0)
-            bw_plane_waves(&input->materials[m].material, input->motion, frequency, waves);
-        for (const bw_wave *wave = waves; wave < waves + BW_WAVE_KINDS; wave++)
-            if (wave->exists && fabs(wave->q) >= BW_LEAST_Q_OF_A_WAVE)
-                fewest = fmin(fewest, wave->speed / frequency / model->largest_cell_size[m]);
-    }
-    return fewest;
-}
-
 bw_status bw_model_build(const bw_division *division, bw_case *input, const bw_mesh *mesh,
                          bw_model *model) {
     const bw_team *team = &division->group;
@@ -102,13 +86,16 @@ bw_status bw_model_build(const bw_division *division, bw_case *input, const bw_m
     BW_TRY(bw_assign_materials(model));
     BW_TRY(bw_sample_grids(model, input->materials));
     model->frequency = dominant_frequency(model);
-    const bw_prospect prospect = {resolution_of(model), division->presumed_memory};
-    BW_TRY(bw_read_solver(team->context, &model->mesh.whole, prospect, input));
     BW_TRY(bw_assign_boundaries(model));
     BW_TRY(bw_assign_fractures(model));
     BW_TRY(bw_locate_sites(model));
-    BW_TRY(bw_design_layers(model));
     warn_of_broken_sines(model);
     BW_TRY(check_excitation(model));
     return bw_review_model(model);
+}
+
+bw_status bw_model_fit_solver(bw_model *model, const bw_solver_defaults *defaults, bw_case *input) {
+    BW_TRY(
+        bw_read_solver(model->team->context, defaults, bw_optional(input->root, "solver"), input));
+    return bw_design_layers(model);
 }

@@ -64,7 +64,6 @@ typedef struct {
     bw_index location_count;
     double frequency;          /* Hz, dominant in the sources and the initial state; or else 1 */
     double *material_cells;    /* how many cells each material has, on all ranks */
-    double *exposed_faces;     /* and how many faces towards another material or the outside */
     double *largest_cell_size; /* m, in each material */
     double *fracture_faces;    /* how many faces each fracture has, on all ranks */
 
@@ -78,9 +77,12 @@ typedef struct {
 } bw_model;
 
 /* Collective over the group. Reads or generates the mesh, unless one is given, and completes the
- * case with its dimension and its solver. */
+ * case with its dimension. */
 bw_status bw_model_build(const bw_division *division, bw_case *input, const bw_mesh *mesh,
                          bw_model *model);
+
+/* Collective. Reads the case's solver with the keys that were chosen, and shapes the PML for it. */
+bw_status bw_model_fit_solver(bw_model *model, const bw_solver_defaults *defaults, bw_case *input);
 
 /* Collective. Shares the mesh out anew by the loads of the owned cells, which it spoils. If that
  * lowers the imbalance it sets both that and the mesh, which otherwise has no dimension. */
@@ -142,9 +144,6 @@ static inline bool bw_initial_applies(const bw_model *model, const bw_case_initi
     return model->material_cells[material] > 0 &&
            (entry->material == BW_ANY_MATERIAL || entry->material == material);
 }
-
-/* Collective. Whether pores of this material open on a free surface or on a fluid. */
-bool bw_material_drains(const bw_model *model, int material);
 
 /* The stages of the build, all collective. */
 bw_status bw_obtain_mesh(const bw_team *team, bw_case *input, bw_mesh *mesh);

@@ -87,20 +87,13 @@ static bw_status find_unassigned(const bw_model *model) {
 static bw_status take_census(bw_model *model) {
     const int count = model->input->material_count;
     BW_NEW(model->team->context, model->material_cells, count);
-    BW_NEW(model->team->context, model->exposed_faces, count);
     BW_NEW(model->team->context, model->largest_cell_size, count);
     for (bw_index c = 0; c < model->mesh.cell_count; c++) {
         double *largest = &model->largest_cell_size[model->material[c]];
         *largest = fmax(*largest, bw_cell_size(&model->mesh, c));
         model->material_cells[model->material[c]]++;
-        for (int f = 0; f < bw_shape_of(&model->mesh, c)->faces; f++) {
-            const bw_index next = bw_sides(&model->mesh, c)[f].neighbour;
-            model->exposed_faces[model->material[c]] +=
-                next == BW_NO_CELL || model->material[next] != model->material[c];
-        }
     }
     bw_sum(model->team, model->material_cells, (size_t)count);
-    bw_sum(model->team, model->exposed_faces, (size_t)count);
     bw_max(model->team, model->largest_cell_size, (size_t)count);
     for (int m = 0; m < count; m++)
         if (model->material_cells[m] == 0)

@@ -47,8 +47,3 @@ bw_status bw_choose_threads(const bw_model *model, double least_cells, int *thre
             cores > 1 ? "s" : "", asked, asked);
     return BW_OK;
 }
-
-void bw_expect_polynomials(const bw_model *model, bw_plan *plan) {
-    plan->layer_points_wanted = 12;
-    plan->clearance = model->input->motion.dimension > 1 ? 3.5 : 1;
-}

@@ -2,6 +2,8 @@
 #ifndef BW_OUTPUT_SOLVER_H
 #define BW_OUTPUT_SOLVER_H
 
+#include "budget/budget.h"
+#include "budget/census.h"
 #include "output/checkpoint.h"
 #include "output/json.h"
 #include "output/traces.h"
@@ -21,10 +23,19 @@ typedef struct {
     int threads;                /* on each rank */
     double bytes;               /* that solving will allocate on this rank */
     double layer_points_wanted; /* across a perfectly matched layer */
-    double clearance;           /* cells around a source in which its singularity spoils a trace */
     bw_phrase description;      /* one line */
     bw_phrase leaner;           /* settings that take less memory, each followed by ", or " */
 } bw_plan;
+
+/* Collective. The errors and the cost that the model would have with a trial's solver. The model's
+ * own case has none yet. */
+typedef bw_status bw_foresight(const bw_model *model, const bw_case *trial, const bw_census *census,
+                               bw_method_errors *method);
+
+/* Chooses those tolerances that a trial leaves open, so that no part of the budget which they
+ * govern is over what is allowed. */
+typedef void bw_tightening(const bw_case *trial, const bw_budget *budget, double allowed,
+                           bw_solver_defaults *defaults);
 
 /* Planning, solving and releasing are collective over all ranks; the report runs on rank 0 alone.
  */
@@ -32,6 +43,8 @@ typedef struct {
     const char *domain;
     /* Empty if the solver takes this model, and otherwise the place, the reason and the remedy. */
     bw_phrase (*objection)(const bw_model *model);
+    bw_foresight *foresee;
+    bw_tightening *tighten;
     /* How many groups of ranks should each hold the model, which is undivided. May be NULL. */
     bw_status (*count_groups)(const bw_model *model, int *groups);
     /* Sets the weight and level of each owned cell, which start as 1 and 0. */
@@ -55,8 +68,8 @@ typedef struct {
 bw_need bw_memory_need(const bw_model *model, double bytes);
 bool bw_fits(const bw_model *model, bw_need need);
 
-/* Sets the points in a layer and the clearance, for an element with a degree. */
-void bw_expect_polynomials(const bw_model *model, bw_plan *plan);
+/* Across a PML, for an element with a degree. */
+enum { BW_POLYNOMIAL_LAYER_POINTS = 12 };
 
 /* Not collective, but the same on all ranks. The threads that were asked for; or else as many as a
  * rank has cores, if each then has that many cells. */

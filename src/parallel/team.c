@@ -143,3 +143,26 @@ bw_status bw_deliver(const bw_team *team, bw_parcel sent, const int *destination
     bw_free(team->context, out_count);
     return BW_OK;
 }
+
+bw_status bw_gather_everywhere(const bw_team *team, bw_parcel own, bw_parcel *all) {
+    int *counts;
+    BW_NEW(team->context, counts, 2 * (size_t)team->size);
+    int *starts = counts + team->size;
+    MPI_Allgather(&own.count, 1, MPI_INT, counts, 1, MPI_INT, team->communicator);
+    *all = (bw_parcel){.record_size = own.record_size};
+    for (int rank = 0; rank < team->size; rank++) {
+        starts[rank] = all->count;
+        all->count += counts[rank];
+    }
+    all->records = bw_allocate(team->context, (size_t)all->count, own.record_size);
+    if (!all->records)
+        return BW_NO_RESOURCE;
+    MPI_Datatype record;
+    MPI_Type_contiguous((int)own.record_size, MPI_BYTE, &record);
+    MPI_Type_commit(&record);
+    MPI_Allgatherv(own.records, own.count, record, all->records, counts, starts, record,
+                   team->communicator);
+    MPI_Type_free(&record);
+    bw_free(team->context, counts);
+    return BW_OK;
+}

@@ -67,4 +67,7 @@ typedef struct {
 bw_status bw_deliver(const bw_team *team, bw_parcel sent, const int *destination,
                      bw_parcel *arrived);
 
+/* The records of all ranks, newly allocated on each of them, in order of rank. */
+bw_status bw_gather_everywhere(const bw_team *team, bw_parcel own, bw_parcel *all);
+
 #endif

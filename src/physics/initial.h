@@ -19,6 +19,11 @@ typedef struct {
     bw_wave_kind mode;
 } bw_initial;
 
+static inline bool bw_is_round_pulse(const bw_initial *initial) {
+    const double *direction = initial->direction;
+    return initial->kind == BW_PULSE && direction[0] == 0 && direction[1] == 0 && direction[2] == 0;
+}
+
 /* Whether a material has the plane wave's mode. */
 bool bw_has_mode(const bw_material *material, bw_motion motion, const bw_initial *initial);
 

@@ -1,6 +1,7 @@
 #include "time/galerkin.h"
 
 #include "base/memory.h"
+#include "time/errors.h"
 #include "time/growth.h"
 #include "time/march.h"
 
@@ -138,7 +139,7 @@ static bw_status plan(const bw_model *model, bw_plan *result) {
     BW_TRY(measure_widest_grid(&s->terms, &widest));
     BW_TRY(bw_grid_plan(&s->terms, 0, &s->grid));
     *result = (bw_plan){.state = s, .threads = s->terms.threads};
-    bw_expect_polynomials(model, result);
+    result->layer_points_wanted = BW_POLYNOMIAL_LAYER_POINTS;
     result->bytes =
         fmax(widest, bw_grid_bytes(&s->grid)) + bw_snapshot_work_bytes(model, choice->degree) +
         (model->team->rank ? 0 : 2.0 * (double)bw_trace_bytes(input) / input->shot_count);
@@ -206,6 +207,8 @@ static void describe(const void *state) {
 
 const bw_solver bw_galerkin_solver = {.domain = "time",
                                       .objection = objection,
+                                      .foresee = bw_foresee_galerkin,
+                                      .tighten = bw_tighten_galerkin,
                                       .weigh = weigh,
                                       .plan = plan,
                                       .solve = solve,

@@ -180,3 +180,10 @@ bw_status bw_find_step_limit(const bw_media *media, const bw_time_scheme *scheme
     bw_free(model->team->context, along_one);
     return BW_OK;
 }
+
+double bw_courant_number(bw_scheme scheme, bw_shape shape, int degree) {
+    const int kind = shape == BW_TRIANGLE      ? TRIANGLE
+                     : shape == BW_TETRAHEDRON ? TETRAHEDRON
+                                               : TENSOR;
+    return MARGIN * courant[scheme][kind][degree - 1];
+}

@@ -17,6 +17,9 @@ typedef struct {
     double gain; /* the logarithm of what the worst wave may still grow by, over the record */
 } bw_step_limit;
 
+/* The longest step times a cell's fastest speed, times its surface over twice its volume. */
+double bw_courant_number(bw_scheme scheme, bw_shape shape, int degree);
+
 /* Collective. */
 bw_status bw_find_step_limit(const bw_media *media, const bw_time_scheme *scheme,
                              bw_step_limit *limit);

@@ -5,7 +5,6 @@
 
 #include <math.h>
 
-#define FIT_TOLERANCE 0.015
 /* A pulse has little below this share of its dominant frequency. */
 #define LOWEST_SHARE (1.0 / 6)
 /* Of the unlike shots, in the log. */
@@ -70,10 +69,6 @@ static bw_status fit_variants(const bw_media *media) {
     return BW_OK;
 }
 
-static double tolerance_of(const bw_solver_choice *choice) {
-    return choice->fit_tolerance ? choice->fit_tolerance : FIT_TOLERANCE;
-}
-
 static bool needs_fits(const bw_model *model) {
     bool fitted = false;
     for (int m = 0; m < model->input->material_count; m++)
@@ -87,7 +82,7 @@ bool bw_fit_terms(const bw_model *model, double band[2], double *tolerance) {
         band[0] = shot ? fmin(band[0], tuning.band[0]) : tuning.band[0];
         band[1] = shot ? fmax(band[1], tuning.band[1]) : tuning.band[1];
     }
-    *tolerance = tolerance_of(&model->input->solver);
+    *tolerance = bw_fit_tolerance(&model->input->solver);
     return needs_fits(model);
 }
 
@@ -101,8 +96,8 @@ static bw_status prepare_shot(const bw_model *model, int shot, bool on_areas, bw
                         .frequency = sqrt(tuning.lowest * tuning.highest),
                         .on_areas = on_areas};
     BW_NEW(context, media->fitter, 1);
-    *media->fitter =
-        (bw_fitter){.band = {tuning.band[0], tuning.band[1]}, .tolerance = tolerance_of(choice)};
+    *media->fitter = (bw_fitter){.band = {tuning.band[0], tuning.band[1]},
+                                 .tolerance = bw_fit_tolerance(choice)};
     BW_NEW(context, media->remembers, bw_variant_count(model));
     BW_TRY(bw_agree(model->team, fit_variants(media)));
     BW_TRY(bw_agree(model->team, bw_find_contacts(model, media->fitter->band, &media->contacts)));

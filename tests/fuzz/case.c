@@ -14,8 +14,9 @@ static bw_status fit(bw_case *input) {
     mesh.cells_of_shape[shape] = mesh.cells;
     BW_TRY(bw_case_find_periodic(team.context, mesh.dimension, input));
     BW_TRY(bw_case_fit_mesh(team.context, &mesh, input));
-    return bw_read_solver(team.context, &mesh, (bw_prospect){.resolution = 12, .memory = 1e9},
-                          input);
+    const bw_open_methods open = bw_find_open_methods(&mesh, input);
+    return bw_read_solver(team.context, &open.families[open.count - 1].defaults,
+                          bw_optional(input->root, "solver"), input);
 }
 
 static bw_status read_all(const char *text) {

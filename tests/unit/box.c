@@ -35,7 +35,7 @@ static void check_cell(const bw_box_pattern *pattern, bw_global id) {
 static void ids_may_exceed_32_bits(void **state) {
     (void)state;
     for (bw_shape shape = BW_SEGMENT; shape <= BW_HEXAHEDRON; shape++) {
-        const bw_box box = {shape, {0, 0, 0}, {3e6, 4e4, 6e2}, {3000000, 40000, 600}};
+        const bw_box box = {shape, {0, 0, 0}, {3e6, 4e4, 6e2}, {3000000, 40000, 600}, {0}};
         const bw_box_pattern pattern = bw_pattern_of_box(&box, (bool[3]){true, true, true});
         const bw_global count = bw_summarise_box(&box).cells;
         assert_true(shape == BW_SEGMENT || count > UINT32_MAX);

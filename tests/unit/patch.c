@@ -62,7 +62,7 @@ static double worst_error(bw_shape shape, bool move_points) {
     bw_face_points points = {0};
     double volume[6 * 7 * 8], worst = 0;
     uint64_t seed = 0;
-    assert_int_equal(bw_generate_box(&team, &(bw_box){shape, {0, 0, 0}, {6, 7, 8}, {6, 7, 8}},
+    assert_int_equal(bw_generate_box(&team, &(bw_box){shape, {0, 0, 0}, {6, 7, 8}, {6, 7, 8}, {0}},
                                      (bool[3]){false}, NULL, &mesh),
                      BW_OK);
     assert_true(bw_mesh_is_valid(&mesh));
