@@ -103,6 +103,7 @@ void bw_describe_accuracy(const bw_study *study) {
 void bw_report_accuracy(const bw_study *study, bw_json *json) {
     const bw_budget *budget = &study->assessment.budget;
     bw_json_number(json, "expected_misfit", budget->total);
+    bw_json_number(json, "expected_core_seconds", study->assessment.seconds);
     bw_json_open(json, "error_budget", '{');
     if (budget->receiver >= 0) {
         bw_json_text(json, "receiver", study->input.receivers[budget->receiver].name);

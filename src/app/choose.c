@@ -15,10 +15,10 @@
 #define CHEAPER 3.0
 /* Where nothing reaches the accuracy, a dearer method must lower the misfit by this factor. */
 #define BETTER 1.25
-/* Without a given accuracy, no run of minutes becomes one of days: a method is passed over if it
+/* Without a given accuracy, no run of seconds becomes one of hours: a method is passed over if it
  * takes so many seconds of a core, and so many times as long as the first family's cheapest. */
-#define LONG_RUN 3600.0
-#define FAR_DEARER 100.0
+#define LONG_RUN 300.0
+#define FAR_DEARER 30.0
 
 const bw_solver *bw_solver_for(const bw_solver_choice *choice) {
     return choice->in_time ? &bw_galerkin_solver : &bw_frequency_solver;
@@ -217,6 +217,7 @@ static bw_status find_other_method(chooser *c, const trial *own, bw_phrase *meth
 
 static bw_status assess(chooser *c, const trial *chosen, bw_assessment *assessment) {
     BW_TRY(bw_estimate(&c->estimator, &chosen->errors, 1, BW_PARTS_OF_THE_MODEL, chosen->ledger));
+    assessment->seconds = chosen->errors.seconds;
     assessment->budget = bw_total_of(&c->estimator, chosen->ledger, ~0U);
     if (assessment->budget.total <= bw_allowed_misfit(&c->input->solver) ||
         !(BW_PARTS_OF_THE_MESH >> bw_largest_part(&assessment->budget) & 1))

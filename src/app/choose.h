@@ -10,6 +10,7 @@
 /* A budget, with what would bring the mesh's parts down to the accuracy. */
 typedef struct {
     bw_budget budget;
+    double seconds;    /* on one core, roughly */
     double cell_scale; /* 0 if the mesh is not the trouble */
     bw_phrase method;  /* solver keys that would do on these cells; may be empty */
 } bw_assessment;

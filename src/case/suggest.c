@@ -74,8 +74,18 @@ static bw_method_family *add_family(bw_open_methods *open, const char *domain,
     return family;
 }
 
-static void add_elements(const bw_mesh_summary *mesh, const bw_node *solver, bool domain_is_open,
+/* Keys that tune the linear solver were chosen for the usual element, and so keep it, unless the
+ * case asks for an accuracy or for spectra. */
+static bool keeps_usual_element(const bw_case *input) {
+    const bw_node *solver = bw_optional(input->root, "solver");
+    return wants_red_black(solver) ||
+           (bw_has_any(solver, "linear_solver method petsc_options tolerance") &&
+            !input->solver.accuracy_given && !input->record.spectrum_count);
+}
+
+static void add_elements(const bw_mesh_summary *mesh, const bw_case *input, bool domain_is_open,
                          const bw_phrase *why, bw_open_methods *open) {
+    const bw_node *solver = bw_optional(input->root, "solver");
     const bool named = bw_optional(solver, "element");
     const bool penalised = named ? !says(solver, "element", "nonconforming")
                                  : bw_has_any(solver, "degree penalty") ||
@@ -83,7 +93,7 @@ static void add_elements(const bw_mesh_summary *mesh, const bw_node *solver, boo
     if (!penalised)
         bw_add_solver_default(&add_family(open, "frequency", why)->defaults, "element",
                               "nonconforming", NULL);
-    if (!penalised && (named || domain_is_open || wants_red_black(solver)))
+    if (!penalised && (named || domain_is_open || keeps_usual_element(input)))
         return;
     bw_method_family *family = add_family(open, "frequency", why);
     bw_phrase shapes = {""};
@@ -108,7 +118,7 @@ bw_open_methods bw_find_open_methods(const bw_mesh_summary *mesh, const bw_case 
         family->usual_degree = 4;
     }
     if (!domain || !strcmp(domain, "frequency"))
-        add_elements(mesh, solver, !domain, &why, &open);
+        add_elements(mesh, input, !domain, &why, &open);
     return open;
 }
 
