@@ -7,6 +7,7 @@
 # make fuzz       libFuzzer on each parser; make test-sanitized runs the tests under ASan and UBSan
 # make lint       formatters, linters and a build with warnings as errors
 # make bench      the benchmarks; run them on an idle machine
+# make accuracy   the error budget against 240 random models, drawn in docs/accuracy.png
 # make scaling    strong and weak scaling, likewise
 #
 # Every variable set with ?= can be given on the command line, in the environment or in config.mk.
@@ -68,7 +69,7 @@ BENCH_SOURCES := $(wildcard benchmarks/*.c)
 ALL_SOURCES := $(SOURCES) $(COMMAND_SOURCES) $(TEST_SOURCES) $(BENCH_SOURCES)
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
 
-.PHONY: all programs test test-slow test-long test-targets lint bench scaling clean has-library FORCE
+.PHONY: all programs test test-slow test-long test-targets lint bench accuracy scaling clean has-library FORCE
 all: $(BUILD)/biotwave $(BUILD)/libbiotwave.so
 programs: all $(BUILD)/unit-tests $(BUILD)/kernel-bench
 
@@ -132,6 +133,10 @@ lint:
 
 bench: $(BUILD)/biotwave $(BUILD)/kernel-bench
 	$(PYTHON) -m benchmarks.run --build $(BUILD) $(BENCH_FLAGS)
+
+accuracy: $(BUILD)/biotwave
+	BIOTWAVE="$(abspath $(BUILD))/biotwave" OMP_NUM_THREADS=1 PYTHONPATH=.:tests \
+		$(PYTHON) -m random_models docs/accuracy.png
 
 scaling: $(BUILD)/biotwave $(BUILD)/kernel-bench
 	BIOTWAVE="$(abspath $(BUILD))/biotwave" $(PYTHON) -m benchmarks.scaling $(SCALING_FLAGS)

@@ -1,9 +1,10 @@
 """Layered models drawn from a seed, with their exact traces, to hold the error budget against.
 
-Even seeds are 1D and odd ones 2D. `python -m random_models FILE`, with this folder and the
-project's on the path, runs the first 240 and draws the estimates against the true misfits.
+Even seeds are 1D and odd ones 2D. `make accuracy` runs the first 240, and draws the estimates
+against the true misfits.
 """
 
+import multiprocessing
 import sys
 import tempfile
 from dataclasses import dataclass
@@ -198,10 +199,10 @@ class Outcome:
     named: bool
 
 
-def outcome_of(seed, folder, exact=None):
+def outcome_of(seed, folder):
     drawn = draw(seed)
     result = launch.solve(drawn.case, folder)
-    misfit = launch.worst_misfit(result.traces, exact or drawn.exact())
+    misfit = launch.worst_misfit(result.traces, drawn.exact())
     estimate, named = result.record["expected_misfit"], bool(drawn.case["solver"])
     return Outcome(seed, misfit, estimate, "warning:" in result.log, named)
 
@@ -237,8 +238,14 @@ def tally(outcomes):
     }
 
 
-if __name__ == "__main__":
+def outcome_apart(seed):
     with tempfile.TemporaryDirectory() as scratch:
-        found = [outcome_of(seed, Path(scratch)) for seed in SEEDS]
+        return outcome_of(seed, Path(scratch))
+
+
+if __name__ == "__main__":
+    with multiprocessing.Pool() as pool:
+        found = pool.map(outcome_apart, SEEDS, chunksize=1)
     plot(found, sys.argv[1])
     print(tally(found))
+    print(np.percentile([o.estimate / o.misfit for o in found if o.misfit > 0.01], [0, 50, 100]))

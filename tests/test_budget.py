@@ -25,7 +25,7 @@ from cases import (
 from layered import layered
 from random_models import SEEDS, outcome_of, tally
 
-SOFT = {"type": "elastic", "density": 1800, "vp": 1200, "vs": 500}
+SOFT = {"type": "elastic", "density": 1800, "vp": 700, "vs": 350}
 PML = {"type": "pml", "thickness": 80}
 
 
@@ -72,7 +72,7 @@ def far_rod(cells, solver, material=ROCK, **changes):
         (60, penalised(2)),
         (300, in_time(1)),
         (120, in_time(2, scheme="rk2")),
-        (22, in_time(4, scheme="rk4")),
+        (30, in_time(4, scheme="rk4")),
     ],
     ids=str,
 )
@@ -88,7 +88,7 @@ def test_dispersion_grows_with_the_distance_and_each_cure_works(solve, cells, so
 
 
 def test_a_given_accuracy_is_the_misfit_to_warn_of(check):
-    case = far_rod(40, in_time(4))
+    case = far_rod(62, in_time(4))
     expected = check(case)["expected_misfit"]
     assert 0.002 < expected < 0.03 and "warning" not in check(case)["log"]
     assert "solver.accuracy asks for" in check(changed(case, solver__accuracy=expected / 2))["log"]
@@ -147,9 +147,10 @@ def test_the_echo_of_absorbing_sides(solve, dimension):
 @pytest.mark.parametrize("solver, size", [(in_time(3), 20), (IN_FREQUENCY, 4)], ids=str)
 def test_a_receiver_beside_the_source(solve, solver, size):
     case = survey(2, size, ROCK, solver=solver, record__duration=0.13)
-    case["receivers"] = [{"position": np.add(case["sources"][0]["position"], 0.6 * size)}]
+    ring = 0.8 * size * np.array([[np.cos(a), np.sin(a)] for a in range(6)])
+    case["receivers"] = [{"position": case["sources"][0]["position"] + at} for at in ring]
     result = solve(case)
-    assert_foreseen(result, worst_misfit(result.traces, green(case)), "near_source")
+    assert_foreseen(result, worst_misfit(result.traces, green(case)), "near_source source")
 
 
 def shallow_shot(depth, size, solver):
@@ -169,14 +170,20 @@ def shallow_shot(depth, size, solver):
     return case, green(changed(case, sources=[*case["sources"], image]))
 
 
+@pytest.mark.slow
+def test_the_shallow_source_is_right_by_a_chosen_method_in_frequency(solve):
+    case, exact = shallow_shot(1, 30, {"domain": "frequency"})
+    result = solve(case)
+    assert worst_misfit(result.traces, exact) < 0.01 and "warning" not in result.log
+
+
 def test_a_shallow_source_that_the_nonconforming_element_cannot_place(solve):
     case, exact = shallow_shot(1, 10, IN_FREQUENCY)
     result = solve(case)
     assert_foreseen(result, worst_misfit(result.traces, exact), "source")
     assert "can place the source" in result.log
-    for solver in {}, {"domain": "frequency"}:
-        result = solve(shallow_shot(1, 30, solver)[0])
-        assert worst_misfit(result.traces, exact) < 0.01 and "warning" not in result.log
+    result = solve(shallow_shot(1, 30, {})[0])
+    assert worst_misfit(result.traces, exact) < 0.01 and "warning" not in result.log
 
 
 @pytest.mark.parametrize("height, warned", [(-0.01, True), (-3, True), (-45, False)])
@@ -220,23 +227,23 @@ def test_a_grid_that_the_cells_follow_loses_nothing(check, tmp_path):
 
 def test_a_slow_body_beside_the_path_is_not_missed(check):
     case = survey(2, 20, ROCK, 400, solver=in_time(4), boundaries={"default": PML})
-    case["record"]["duration"] = 0.5
+    case["record"]["duration"] = 0.6
     case["receivers"] = [{"position": [7, 150]}]
     assert "warning" not in check(case)["log"]
     body = {"material": "soft", "inside": {"min": [100, 0], "max": [200, 100]}}
-    case = changed(case, materials__soft=changed(SOFT, vs=200), regions=[{"material": "rock"}, body])
+    case = changed(case, materials__soft=SOFT, regions=[{"material": "rock"}, body])
     assert "the S wave in 'soft'" in check(case)["log"] and "warning" in check(case)["log"]
 
 
 def test_a_rough_fit_of_the_loss(solve):
-    case = far_rod(100, in_time(4, fit={"tolerance": 0.1}), lossy(ROCK))
+    case = far_rod(100, in_time(4, fit={"tolerance": 0.2}), lossy(ROCK))
     case["mesh"]["box"].update(min=[-1500], max=[3500], cells=[200])
     result = solve(case)
     assert_foreseen(result, worst_misfit(result.traces, green(case)), "fit")
 
 
 def test_a_late_arrival_that_would_wrap_round(solve):
-    """The record holds a weak early wave, and one 30 times as strong comes a period later."""
+    """The free end's echo comes after the record, and the damping leaves 3 % of it."""
     case = far_rod(100, {**penalised(5), "frequencies": {"count": 20, "damping": 12}})
     case = split(case, ROCK, ROCK, 100)
     case["record"]["duration"] = 0.22

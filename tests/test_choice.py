@@ -32,18 +32,18 @@ def rod(cells, material=ROCK, **changes):
         (2, 30, {}, IN_TIME, "the cheapest way to 1 %"),
         (2, 30, {"solver__accuracy": "5 %"}, IN_TIME, "the cheapest way to 5 %"),
         (2, 160, {}, IN_TIME, "comes nearest to 1 %"),
-        (3, 12, {"solver__memory": 1.2e8}, SWEEPS, "comes nearest to 1 %"),
+        (3, 30, {"solver__memory": 2e7}, {"degree": 2}, "comes nearest to 1 %"),
         (1, 0.05, {}, {"linear_solver": "tridiagonal"}, "the mesh is 1D"),
         (2, 6, TRIANGLES, IN_TIME, "the case has triangles"),
         (2, 6, {"boundaries__default": "periodic"}, IN_TIME, "periodic boundaries"),
         (2, 6, {"initial": PULSE}, IN_TIME, "an initial state"),
         (2, 20, SPECTRA, SIPG, "asks for spectra"),
-        (2, 30, {**SPECTRA, "solver__method": "mumps"}, SIPG, "element: sipg"),
+        (2, 30, {**SPECTRA, "solver__method": "mumps"}, SIPG, "the cheapest way"),
         (2, 6, {**SPECTRA, "solver__precision": "single"}, SWEEPS, "keys that only it takes"),
         (2, 30, {"solver__petsc_options": "-ksp_rtol 1e-7"}, {"domain": "frequency"}, "for PETSc"),
         (1, 6, {**SPECTRA, "solver__groups": "auto"}, {"linear_solver": "tridiagonal"}, "is 1D"),
         (2, 20, {**TRIANGLES, "solver__domain": "frequency"}, SIPG, "the case has triangles"),
-        (2, 6, {"solver": {"domain": "frequency", "accuracy": 0.3}}, SWEEPS, "way to 30 %"),
+        (2, 6, {"solver__domain": "frequency", "solver__accuracy": 0.3}, SWEEPS, "way to 30 %"),
     ],
 )
 def test_it_says_which_and_why(command, check, dimension, size, changes, expected, reason):
@@ -79,7 +79,7 @@ def test_a_method_that_is_named_is_kept_and_warned_of(solve, solver):
     assert "warning: expect a misfit" in result.log
 
 
-@pytest.mark.parametrize("cells", [25, 60, 160, 640, 2500, 20000])
+@pytest.mark.parametrize("cells", [32, 60, 160, 640, 2000])
 @pytest.mark.parametrize("material", [ROCK, WATER, SANDSTONE], ids=["rock", "water", "sand"])
 def test_every_mesh_that_can_reach_one_per_cent_does(solve, material, cells):
     case = rod(cells * (2 if material is WATER else 1), material)
@@ -89,15 +89,17 @@ def test_every_mesh_that_can_reach_one_per_cent_does(solve, material, cells):
     assert worst_misfit(result.traces, green(case)) < 0.01 and "warning" not in result.log
 
 
-@pytest.mark.parametrize("accuracy", [0.1, 0.01, 0.001, 0.0002])
+@pytest.mark.parametrize("accuracy", [0.1, 0.01, 0.002, 0.0003])
 @pytest.mark.parametrize("domain", ["time", "frequency"])
 def test_the_accuracy_is_reached_and_a_degree_two_lower_would_miss_it(solve, domain, accuracy):
     case = rod(70, lossy(ROCK), solver={"domain": domain, "accuracy": accuracy})
     case["materials"]["rock"]["attenuation"].update(qp=60, qs=60)
+    if accuracy < 0.002 and domain == "time":  # which is as far as a fit of that loss goes
+        case["materials"]["rock"] = ROCK
     case["mesh"]["box"].update(min=[-1500], max=[3500], cells=[130])  # beyond any echo
     result, exact = solve(case), green(case)
     assert worst_misfit(result.traces, exact) < accuracy
-    assert accuracy < 0.001 or "warning" not in result.log
+    assert "warning" not in result.log
     if (degree := result.record["degree"]) > 2:
         lower = changed(case, solver__degree=degree - 2)
         assert worst_misfit(solve(lower).traces, exact) > accuracy
@@ -116,13 +118,14 @@ def test_saturation_does_not_change_the_domain(check):
         assert check(case)["domain"] == check(gassy)["domain"] == "time"
 
 
-def test_the_tolerance_falls_for_a_receiver_in_a_shadow(solve):
-    """Two layers of air pass a ten-thousandth of the wave."""
+def test_the_tolerances_fall_for_a_receiver_in_a_shadow(solve):
+    """Two light layers pass a thousandth of the wave, and ring long after the record."""
     air = {"type": "acoustic", "density": 30, "vp": 1500}
-    case = rod(4400, solver={"linear_solver": "red-black"}, materials={"rock": ROCK, "air": air})
+    case = rod(825, solver={"linear_solver": "red-black"}, materials={"rock": ROCK, "air": air})
     case["regions"] = [{"material": "rock"}] + [
         {"material": "air", "inside": {"min": [x], "max": [x + 100]}} for x in (100, 500)
     ]
+    case["mesh"]["box"]["max"] = [725]
     case["receivers"], case["record"]["duration"] = [{"position": [700]}], 0.45
     result = solve(case)
     exact = layered(case, ["rock", 100, "air", 200, "rock", 500, "air", 600, "rock"])

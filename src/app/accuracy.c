@@ -61,7 +61,8 @@ static bw_phrase cure_of(const bw_study *study) {
         [BW_MOVED_EDGES] = "put those edges on faces of the mesh",
         [BW_FITTED_LOSS] = "lower solver.fit.tolerance, or use the frequency domain",
         [BW_ITERATION] = "lower solver.tolerance",
-        [BW_FREQUENCY_SUM] = "raise solver.frequencies.count and max, or leave the key out"};
+        [BW_FREQUENCY_SUM] =
+            "give solver.frequencies a higher count, max and damping, or use the time domain"};
     const bw_budget_part largest = bw_largest_part(&study->assessment.budget);
     bw_phrase cure = {""};
     if (BW_PARTS_OF_THE_MESH >> largest & 1)
@@ -81,9 +82,13 @@ void bw_describe_accuracy(const bw_study *study) {
     const bw_context *context = study->model.team->context;
     const bw_budget *budget = &study->assessment.budget;
     const bw_solver_choice *choice = &study->input.solver;
-    bw_say(context, "expected misfit: %.2g %%%s; the largest part, %.2g %%, is from %s",
-           fmin(99, 100 * budget->total), name_trace(study).text,
-           fmin(99, 100 * budget->part[bw_largest_part(budget)]), name_cause(study).text);
+    if (budget->total == 0)
+        bw_say(context,
+               "expected misfit: none, since no wave reaches a receiver within the record");
+    else
+        bw_say(context, "expected misfit: %.2g %%%s; the largest part, %.2g %%, is from %s",
+               fmin(99, 100 * budget->total), name_trace(study).text,
+               fmin(99, 100 * budget->part[bw_largest_part(budget)]), name_cause(study).text);
     if (choice->revision == BW_FIRST_REVISION &&
         (bw_motions_of(&study->model).pores || bw_has_layers(&study->model)))
         bw_warn(context,

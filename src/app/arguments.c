@@ -18,7 +18,7 @@ const char bw_usage[] =
     "       biotwave plot DIR [--shot N] [--slice AXIS[=METRES]] [-o FOLDER]\n"
     "\n"
     "  run          solve the case; start it with mpirun or srun for more ranks\n"
-    "  check        validate it, and print its mesh, wave speeds, frequencies and memory\n"
+    "  check        validate it, and print its mesh, wave speeds, method and expected misfit\n"
     "  verify       solve it and a finer one, and estimate each receiver's misfit\n"
     "  material     print the speed and Q of every wave in every material, as CSV\n"
     "  partition    write its mesh as a file that any number of ranks read in slices\n"

@@ -19,6 +19,7 @@
  * takes so many seconds of a core, and so many times as long as the first family's cheapest. */
 #define LONG_RUN 300.0
 #define FAR_DEARER 30.0
+#define MOST_PERIODS 1e6
 
 const bw_solver *bw_solver_for(const bw_solver_choice *choice) {
     return choice->in_time ? &bw_galerkin_solver : &bw_frequency_solver;
@@ -226,8 +227,25 @@ static bw_status assess(chooser *c, const trial *chosen, bw_assessment *assessme
     return find_other_method(c, chosen, &assessment->method);
 }
 
+/* The frequency solver refuses so long a record. The time solver would set out on it, and for ever.
+ */
+static bw_status refuse_endless_record(const chooser *c) {
+    const bw_case *input = c->input;
+    const double periods = input->record.duration * bw_highest_frequency(input);
+    if (periods < MOST_PERIODS ||
+        bw_has_any(bw_optional(input->root, "solver"), "domain degree scheme time_step"))
+        return BW_OK;
+    return BW_REFUSE(c->model->team->context, input->record.node,
+                     "the record lasts %.3g periods of the wavelets' highest frequency; check the "
+                     "units of the duration and the wavelets, or give solver.domain: time if that "
+                     "is meant",
+                     periods);
+}
+
 static bw_status choose(chooser *c, const bw_open_methods *open, trial *best) {
     const bw_node *keys = bw_optional(c->input->root, "solver");
+    if (open->count > 1)
+        BW_TRY(refuse_endless_record(c));
     c->census = bw_take_census(c->model);
     BW_TRY(open_trial(c, keys, open->families, 1, best)); /* which refuses bad keys early */
     BW_TRY(bw_open_estimator(c->model, &c->estimator));

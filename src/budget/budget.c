@@ -261,6 +261,9 @@ bw_budget bw_total_of(const bw_estimator *estimator, const bw_ledger *ledger, un
                     worst.receiver = estimator->panels[k].spread.receivers[r].location -
                                      estimator->model->input->source_count;
             }
+    for (int part = 0; part < BW_BUDGET_PARTS; part++)
+        worst.part[part] /= fmax(1, worst.total);
+    worst.total = fmin(1, worst.total);
     return worst;
 }
 

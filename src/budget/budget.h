@@ -63,7 +63,7 @@ bw_status bw_open_estimator(const bw_model *model, bw_estimator *estimator);
 bw_status bw_estimate(const bw_estimator *estimator, const bw_method_errors *method,
                       double cell_scale, unsigned parts, bw_ledger *ledger);
 
-/* Of a set of parts alone. */
+/* Of a set of parts alone. A total over 100 % says no more than that, and is scaled down to it. */
 bw_budget bw_total_of(const bw_estimator *estimator, const bw_ledger *ledger, unsigned parts);
 
 bw_budget_part bw_largest_part(const bw_budget *budget);

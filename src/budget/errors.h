@@ -21,7 +21,7 @@ typedef struct {
     double frequency;     /* rad/s */
     double speed;         /* m/s */
     double fastest_speed; /* m/s, of any wave in its material */
-    double shear_speed;   /* m/s; 0 in a fluid */
+    double cell_scale;    /* of the span, over the mesh's own; a step in time goes with it */
 } bw_wave_in_cell;
 
 /* A source or receiver in such a cell. */
@@ -41,6 +41,7 @@ enum { BW_POINT_TERMS = 4 };
 
 typedef struct {
     int power;
+    double step; /* s; its square times the Laplace variable's is added */
     double along[BW_POINT_TERMS], across[2][BW_POINT_TERMS];
 } bw_point_error;
 

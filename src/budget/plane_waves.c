@@ -84,7 +84,7 @@ static void follow_entry(const bw_model *model, const bw_model_side *sides,
                      .porous = bw_is_porous(material, input->motion),
                      .speed = speeds->least[kind],
                      .fastest_speed = fmax(speeds->least[BW_FAST_P], speeds->least[kind]),
-                     .shear_speed = speeds->least[BW_SHEAR]},
+                     .cell_scale = cell_scale},
             .wavenumber_ratio = starts ? 1 : model->speeds[home].least[mode] / speeds->least[kind],
             .seconds =
                 share * fmin(input->record.duration,

@@ -79,7 +79,7 @@ static void prepare_stratum(summation *sum, int stratum) {
             .frequency = cabs(sum->s),
             .speed = 1 / cabs(waves->slowness[j]),
             .fastest_speed = 1 / cabs(r[anti_plane && waves->solid ? BW_SHEAR : BW_FAST_P]),
-            .shear_speed = waves->solid ? 1 / cabs(r[BW_SHEAR]) : 0};
+            .cell_scale = sum->flaw->cell_scale};
 }
 
 static bw_point_error error_of_point(const summation *sum, bw_point_in_cell point) {
@@ -224,8 +224,9 @@ static void weigh_by_error(const summation *sum, const bw_standin_point *station
                            const bw_point_error *error, bw_amplitudes modes[2]) {
     const bw_layer_modes *layer = &sum->stack[station->stratum];
     const bw_cell_span span = scaled_span(station->cell.span, sum->flaw->cell_scale);
+    const double complex lag = sum->s * error->step * sum->flaw->cell_scale;
     const double complex along =
-        I * series(error->power, error->along, I * layer->k * span.length[BW_ALONG]);
+        lag * lag + I * series(error->power, error->along, I * layer->k * span.length[BW_ALONG]);
     for (int direction = 0; direction < 2; direction++)
         for (int j = 0; j < layer->waves->count; j++) {
             const double complex z =

@@ -13,6 +13,9 @@
 /* A wave that loses this many nepers on the shortest path needs no wavenumbers of its own. */
 #define DEAD_NEPERS 6.0
 
+/* Its memory and its share of the transforms, which is most of the cost in 1D. */
+#define WORK_OF_A_FREQUENCY 40
+
 enum { FEWEST_FREQUENCIES = 12, FREQUENCIES_OF_A_SPECTRUM = 5 };
 
 double bw_wavenumbers_below(const bw_sampling *sampling, double angular_frequency, double k,
@@ -102,7 +105,7 @@ static double work_at(const bw_standin *standin, double angular_frequency) {
     const double each = standin->sounding.count + standin->spread->receiver_count;
     double density;
     if (standin->model->mesh.whole.dimension == 1)
-        return each;
+        return each + WORK_OF_A_FREQUENCY;
     return each * bw_wavenumbers_below(sampling, angular_frequency,
                                        bw_last_wavenumber(sampling, angular_frequency), &density);
 }

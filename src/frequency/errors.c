@@ -76,7 +76,8 @@ static void choose_tolerance(const bw_case *trial, double excess, bw_solver_defa
         bw_add_solver_default(defaults, "tolerance", value.text, "that is enough");
 }
 
-/* A period twice as long wraps a fiftieth as much, and a fifth more of the band leaves nothing. */
+/* At the same damping, a period 1.75 times as long wraps a seventieth as much. A fifth more of the
+ * band leaves nothing out. */
 void bw_tighten_frequency(const bw_case *trial, const bw_budget *budget, double allowed,
                           bw_solver_defaults *defaults) {
     const bw_band band = band_of(trial);
@@ -84,8 +85,8 @@ void bw_tighten_frequency(const bw_case *trial, const bw_budget *budget, double 
         choose_tolerance(trial, budget->part[BW_ITERATION] / allowed, defaults);
     if (budget->part[BW_FREQUENCY_SUM] > allowed && band.count && is_open(trial, "frequencies")) {
         bw_phrase value = {""};
-        bw_append(&value, "{count: %.0f, max: %.3g}", ceil(2.1 * band.count),
-                  1.2 * band.count / band.period);
+        bw_append(&value, "{count: %.0f, max: %.3g, damping: %.3g}", ceil(2.1 * band.count),
+                  1.2 * band.count / band.period, band.damping);
         bw_add_solver_default(defaults, "frequencies", value.text,
                               "fewer would wrap late arrivals round, or cut off the band");
     }

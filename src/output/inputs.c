@@ -1,5 +1,6 @@
 #include "output/inputs.h"
 
+#include "base/catalogue.h"
 #include "base/memory.h"
 #include "case/syntax.h"
 #include "case/values.h"
@@ -13,6 +14,10 @@
 #include <unistd.h>
 
 enum { WORDS_IN_A_BLOCK = 1 << 17, BLOCK_BYTES = 8 * WORDS_IN_A_BLOCK };
+
+/* A run may need only a corner of a longer file, so that is known by the time of its last change.
+ */
+enum { LONGEST_SUMMED = 1 << 30 };
 
 /* Of every `stride`th block of the file, from block `first` on. The last is filled with zeros. */
 static bool sum_blocks(int file, bw_global size, int first, int stride, char *block,
@@ -34,8 +39,12 @@ static bw_status sum_file(const bw_team *team, bw_input_file *input) {
     struct stat facts;
     char *block;
     BW_NEW(context, block, BLOCK_BYTES);
-    bw_global size = team->rank || stat(input->path, &facts) ? 0 : facts.st_size;
-    bw_broadcast(team, &size, sizeof size);
+    if (team->rank || stat(input->path, &facts))
+        facts = (struct stat){0};
+    bw_broadcast(team, &facts, sizeof facts);
+    const bw_global size = facts.st_size <= LONGEST_SUMMED ? facts.st_size : 0;
+    const uint64_t changed =
+        size ? 0 : bw_mix((uint64_t)facts.st_mtim.tv_sec) + (uint64_t)facts.st_mtim.tv_nsec;
     const bool has_block = (bw_global)team->rank * BLOCK_BYTES < size;
     const int file = has_block ? open(input->path, O_RDONLY) : -1;
     const bool shared = bw_max_of(team, has_block && file < 0) == 0;
@@ -49,7 +58,7 @@ static bw_status sum_file(const bw_team *team, bw_input_file *input) {
     bw_free(context, block);
     BW_TRY(bw_agree(team, context->status));
     snprintf(input->checksum, sizeof input->checksum, "%016" PRIx64,
-             bw_sum_of_bits(team, sum) + (uint64_t)size);
+             bw_sum_of_bits(team, sum) + (uint64_t)facts.st_size + changed);
     return BW_OK;
 }
 

@@ -16,6 +16,8 @@ enum { TABLE = 200, MOST_TERMS = BW_MAX_DEGREE + 1 };
 #define RADIANS_PER_NODE 3.5
 /* A simplex acts like a box whose edges are this many times those of its bounding box. */
 #define SIMPLEX_LENGTH 1.1
+/* ADER fires a source with an error of second order in the step, of about this share of it. */
+#define SOURCE_LAG 0.3
 
 typedef struct {
     bw_scheme scheme;
@@ -89,9 +91,9 @@ static double complex error_along_axis(const bw_method_errors *method, double ra
     return error * pow(radians_of_entry(method->degree, entry), 2);
 }
 
-static double complex error_of_step(const constants *c, double frequency) {
-    const double square = frequency * c->step * frequency * c->step;
-    return c->scheme == BW_RK2 ? -square / 6 : c->scheme == BW_RK4 ? square * square / 300 : 0;
+static double error_of_step(bw_scheme scheme, double radians) {
+    const double square = radians * radians;
+    return scheme == BW_RK2 ? -square / 6 : scheme == BW_RK4 ? square * square / 300 : 0;
 }
 
 /* An oblique S wave has jumps in its normal motion too, which the flux damps at the P wave's speed.
@@ -112,10 +114,9 @@ static double complex slowness_error(const bw_method_errors *method, const bw_wa
     const double along = radians[BW_ALONG] ? pow(radians[BW_ALONG] / length[BW_ALONG], 2) : 0;
     const double share = along / (along + pow(radians[BW_ACROSS] / length[BW_ACROSS], 2));
     const double shortest = method->dimension > 1 ? fmin(length[0], length[1]) : length[BW_ACROSS];
-    const double step = c->local_steps
-                            ? fmax(c->step, 0.7 * c->highest_courant * shortest /
-                                                (method->dimension * wave->fastest_speed))
-                            : c->step;
+    const double local =
+        0.7 * c->highest_courant * shortest / (method->dimension * wave->fastest_speed);
+    const double step = fmax(wave->cell_scale * c->step, c->local_steps ? local : 0);
     double complex error = 0;
     if (wave->span.simplex)
         error = error_along_axis(method, SIMPLEX_LENGTH * hypot(radians[0], radians[1]),
@@ -124,7 +125,7 @@ static double complex slowness_error(const bw_method_errors *method, const bw_wa
         error += (i == BW_ALONG ? share : 1 - share) *
                  error_along_axis(method, radians[i], wave->speed * step / length[i]);
     return error * stiffening(method, wave, 4 * share * (1 - share)) +
-           error_of_step(c, wave->frequency);
+           error_of_step(c->scheme, wave->frequency * step);
 }
 
 /* Its root mean square over a cell is added, so that no place counts as free of error. */
@@ -141,7 +142,10 @@ static double radau_size(int degree, double place, int direction, bool simplex) 
 static bw_point_error point_error(const bw_method_errors *method, const bw_point_in_cell *point) {
     const int degree = method->degree;
     const double coefficient = bw_legendre_coefficient(degree + 1);
-    bw_point_error error = {.power = degree + 1};
+    const constants *c = method->constants;
+    bw_point_error error = {.power = degree + 1,
+                            .step = point->is_source && c->scheme == BW_ADER ? SOURCE_LAG * c->step
+                                                                             : 0};
     for (int direction = 0; direction < 2; direction++) {
         error.across[direction][0] =
             coefficient * radau_size(degree, point->place[BW_ACROSS], direction != point->is_source,
