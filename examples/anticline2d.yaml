@@ -1,5 +1,5 @@
 # A shot over a gas-bearing anticline. Make the mesh first: gmsh -2 meshes/anticline.geo
-mesh: {file: ../meshes/anticline.msh}
+mesh: {file: ../meshes/anticline.msh, margin: {xmin: 100, xmax: 100, ymin: 100}}
 materials:  # named as the mesh's groups
   cap:
     type: elastic
@@ -14,7 +14,7 @@ materials:  # named as the mesh's groups
     fluid:
       - {saturation: 0.7, density: 1000, bulk_modulus: 2.223e+9, viscosity: 1.0e-3}
       - {saturation: 0.3, density: 78, bulk_modulus: 12.0e+6, viscosity: 1.5e-5}
-boundaries: {ground: free}
+boundaries: {default: {type: pml, thickness: 100}, ground: free}
 sources:
   - {position: [-100, -50], explosion: 1.0e+9, wavelet: {type: ricker, frequency: 15}}
 receivers:

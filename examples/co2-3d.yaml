@@ -1,4 +1,5 @@
 # A shot over a faulted reservoir that holds CO2, under a hill, on tetrahedra with local time steps.
+# The box is small and its sides only absorb, so a warning of their echo is expected.
 # Make the mesh first: gmsh -3 meshes/co2.geo
 mesh: {file: ../meshes/co2.msh}
 materials:  # named as the mesh's groups

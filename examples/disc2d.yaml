@@ -17,4 +17,3 @@ record:
   duration: 2.5 s
   interval: 5 ms
   snapshots: {times: [1.3 s, 2.1 s], fields: [velocity]}
-solver: {domain: time, degree: 4}

@@ -2,7 +2,7 @@
 # After Sarochar, "Desarrollo de un simulador 3D para propagación de ondas en medios porosos".
 # Her saturations are 0.3, 30, 70 and 100 %: --set materials.gassy.fluid.0.saturation=0.3%
 mesh:
-  box: {min: [0], max: [1500 m], cells: [1500]}  # x is the depth
+  box: {min: [0], max: [1500 m], cells: [2400]}  # x is the depth
 materials:
   wet: &sandstone
     type: poroelastic

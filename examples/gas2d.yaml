@@ -1,9 +1,10 @@
 # The reflection from gas-bearing sandstone under 500 m of the same rock with water. Every side
-# absorbs, the top too, so there is no surface wave to hide it.
+# has a PML, the top too, so there is no surface wave to hide it.
 # After Sarochar, "Desarrollo de un simulador 3D para propagación de ondas en medios porosos".
 # Her saturations are 0.5 and 30 %: --set materials.gassy.fluid.0.saturation=0.5%
 mesh:
   box: {min: [0, -1 km], max: [1 km, 0], cells: [72, 72]}
+  margin: {xmin: 80 m, xmax: 80 m, ymin: 80 m, ymax: 80 m}
 materials:
   wet: &sandstone
     type: poroelastic
@@ -20,6 +21,7 @@ materials:
 regions:
   - {material: wet}
   - {material: gassy, inside: {min: [0, -1 km], max: [1 km, -500 m]}}
+boundaries: {default: {type: pml, thickness: 80 m}}
 sources:
   - {position: [250 m, -10 m], explosion: 1 GJ/m, wavelet: {type: ricker, frequency: 30 Hz}}
 receivers:

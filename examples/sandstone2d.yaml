@@ -1,6 +1,8 @@
 # Ultrasound in a 6 cm square of water-saturated Nivelsteiner sandstone. The divergence shows the
 # fast and the slow P wave, and the curl shows the S wave.
 # After Sarochar, "Desarrollo de un simulador 3D para propagación de ondas en medios porosos".
+# The red-black solver is of second order, and the slow P wave has 12 cells to a wavelength, so a
+# warning of its dispersion is expected.
 mesh:
   box: {min: [-3 cm, -3 cm], max: [3 cm, 3 cm], cells: [256, 256]}
 materials:

@@ -1,6 +1,6 @@
 # The full-size model of which sandstone3d.yaml is a reduced version: a 3.75 cm cube in 128³ cells.
 # After Sarochar, "Desarrollo de un simulador 3D para propagación de ondas en medios porosos".
-# They give the slow P wave 9.6 points per wavelength, so a warning that asks for 10 is expected.
+# They give the slow P wave 9.6 points per wavelength, so a warning of its dispersion is expected.
 mesh:
   box:
     min: [-1.875 cm, -1.875 cm, -1.875 cm]

@@ -1,5 +1,7 @@
 # Ultrasound in a 3 cm cube of water-saturated Nivelsteiner sandstone. The divergence shows the fast
 # and the slow P wave, and the curl shows the S wave.
+# The red-black solver is of second order, and these cells are coarse for it, so a warning of the
+# misfit is expected.
 mesh:
   box: {min: [-0.015, -0.015, -0.015], max: [0.015, 0.015, 0.015], cells: [80, 80, 80]}
 materials:

@@ -1,6 +1,7 @@
 # An air gun over brine-saturated sand and a basement, in the time domain.
 mesh:
   box: {min: [-1000, -900], max: [1000, 300], cells: [60, 36]}
+  margin: {xmin: 130, xmax: 130, ymin: 130}
 materials:
   water: {type: acoustic, density: 1020, vp: 1500}
   sand:
@@ -13,7 +14,7 @@ regions:
   - {material: water}
   - {material: sand, inside: {min: [-1000, -900], max: [1000, 0]}}
   - {material: basement, inside: {min: [-1000, -900], max: [1000, -400]}}
-boundaries: {ymax: free}
+boundaries: {default: {type: pml, thickness: 130}, top: free}
 sources:
   - {position: [-400, 280], explosion: 1.0e+9, wavelet: {type: ricker, frequency: 20}}
 receivers:  # on the seabed, on the side of the water
@@ -24,4 +25,4 @@ record:
   fields: [velocity, pressure]
   energy: true
   snapshots: {times: [0.35, 0.5], fields: [divergence, curl]}
-solver: {domain: time, degree: 4}
+solver: {domain: time, degree: 6}

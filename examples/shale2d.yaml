@@ -38,4 +38,4 @@ record:
   interval: 1 ms
   fields: [velocity, pressure]
   snapshots: {times: [0.25 s], fields: [velocity, pressure]}
-solver: {domain: time, degree: 4}
+solver: {domain: time, degree: 6}

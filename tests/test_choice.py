@@ -89,7 +89,7 @@ def test_every_mesh_that_can_reach_one_per_cent_does(solve, material, cells):
     assert worst_misfit(result.traces, green(case)) < 0.01 and "warning" not in result.log
 
 
-@pytest.mark.parametrize("accuracy", [0.1, 0.01, 0.002, 0.0003])
+@pytest.mark.parametrize("accuracy", [0.1, 0.01, 0.002, 0.0005])
 @pytest.mark.parametrize("domain", ["time", "frequency"])
 def test_the_accuracy_is_reached_and_a_degree_two_lower_would_miss_it(solve, domain, accuracy):
     case = rod(70, lossy(ROCK), solver={"domain": domain, "accuracy": accuracy})

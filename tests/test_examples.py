@@ -12,32 +12,38 @@ from benchmarks.launch import ROOT, datasets, launch, misfit, read_case, read_re
 
 NAMES = sorted(path.stem for path in (ROOT / "examples").glob("*.yaml"))
 CELLS, FREQUENCY = "mesh.box.cells", "sources.0.wavelet.frequency"
-# Those in 1D are quick as they stand. "gmsh" multiplies the size of the cells.
+# "gmsh" multiplies the size of the cells.
 COARSE = {
-    "anticline2d": {"gmsh": 4, FREQUENCY: 4, "record.duration": 0.8},
+    "anticline2d": {"gmsh": 4, FREQUENCY: 4, "record.duration": 0.8, "solver.degree": 2},
     "co2-3d": {"gmsh": 2, FREQUENCY: 2, "solver.degree": 2, "record.duration": 1},
-    "disc2d": {"gmsh": 2.5, FREQUENCY: 2},
+    "disc2d": {"gmsh": 2.5, FREQUENCY: 2, "solver.degree": 4},
     "fracture1d": {},
     "fracture2d": {CELLS: [8, 8], "record.spectra.frequencies": [4]},
-    "gas1d": {},
+    "gas1d": {"solver.linear_solver": "tridiagonal"},
     "gas2d": {CELLS: [24, 24], FREQUENCY: 10, "record.duration": 0.5},
-    "layers2d": {CELLS: [24, 24], FREQUENCY: 2.5},
+    "layers2d": {CELLS: [24, 24], FREQUENCY: 2.5, "solver.degree": 4},
     "pulse1d": {},
     "reservoir2d": {CELLS: [20, 12], FREQUENCY: 5},
-    "sandstone1d": {},
+    "sandstone1d": {CELLS: [1000]},
     "sandstone2d": {CELLS: [64, 64], FREQUENCY: 80e3, "record.duration": 50e-6},
-    "sandstone3d": {CELLS: [24, 24, 24], FREQUENCY: 100e3, "solver.domain": "frequency"},
+    "sandstone3d": {CELLS: [24, 24, 24], FREQUENCY: 100e3},
     "sandstone3d-full": {
         CELLS: [24, 24, 24],
         FREQUENCY: 80e3,
         "record.duration": 30e-6,
         "solver.frequencies": {"count": 12, "max": 250e3},
     },
-    "seabed2d": {CELLS: [20, 12], FREQUENCY: 7, "record.duration": 1.2},
-    "shale2d": {CELLS: [30, 28], FREQUENCY: 10},
+    "seabed2d": {CELLS: [20, 12], FREQUENCY: 7, "record.duration": 1.2, "solver.degree": 4},
+    "shale2d": {CELLS: [30, 28], FREQUENCY: 10, "solver.degree": 4},
 }
 # The warning that an example's head comment announces.
-EXPECTED = {"sandstone3d-full": "9.6 points per wavelength", "shale2d": "Biot's coefficient"}
+EXPECTED = {
+    "co2-3d": "the boundaries' echo",
+    "sandstone2d": "dispersion",
+    "sandstone3d": "expect a misfit",
+    "sandstone3d-full": "dispersion",
+    "shale2d": "Biot's coefficient",
+}
 
 
 def call(command, name, folder, changes):
@@ -89,6 +95,12 @@ def peak(result, trace, start, end):
     return result.time[n], trace[n]
 
 
+@pytest.mark.parametrize("name", [n for n in NAMES if n.startswith("sandstone")] + ["gas1d"])
+def test_sarochars_examples_name_red_black(name):
+    solver = yaml.safe_load((ROOT / f"examples/{name}.yaml").read_text())["solver"]
+    assert (solver["element"], solver["linear_solver"]) == ("nonconforming", "red-black")
+
+
 def test_every_example_is_run_here_and_documented():
     page = (ROOT / "docs/examples.md").read_text()
     assert sorted(COARSE) == NAMES
@@ -104,9 +116,6 @@ def test_every_example_is_run_here_and_documented():
 def test_check_gives_only_the_announced_warning(tmp_path, name):
     log = call("check", name, tmp_path, {}).stderr
     warnings = [line for line in log.splitlines() if line.startswith("warning")]
-    if "gmsh" in COARSE[name]:  # the longest edge varies with Gmsh's version
-        least = [re.search(r"has ([\d.]+) points per", line) for line in warnings]
-        warnings = [line for line, n in zip(warnings, least) if not n or float(n[1]) < 8]
     assert len(warnings) == (name in EXPECTED), log
     assert EXPECTED.get(name, "") in log
 

@@ -307,7 +307,7 @@ def test_check_finds_the_cell_with_the_slowest_wave(check, tmp_path):
 
     grid = fine_grid(tmp_path / "g.h5", lambda x: 0.95 * (abs(x[..., 1] - 30) < 20), 2, 20)
     gridded, gassy = (check(survey(2, 20, rock(value), 120), ranks=2) for value in (grid, 0.95))
-    assert gridded["materials"] == gassy["materials"] and "slow P wave" in gridded["log"]
+    assert gridded["materials"] == gassy["materials"] and "slow P" in gridded["materials"]["rock"]
 
 
 def test_a_small_anisotropic_part_of_a_layer_is_found(check, tmp_path):
@@ -316,7 +316,8 @@ def test_a_small_anisotropic_part_of_a_layer_is_found(check, tmp_path):
     )
     rock = changed(ROCK, thomsen={"epsilon": grid}, rotation={"tilt": 35})
     layer = {"type": "pml", "thickness": 20}
-    report = check(survey(3, 10, rock, 120, boundaries={"xmin": layer, "xmax": layer}), ranks=2)
+    sides = {"default": "periodic", "xmin": layer, "xmax": layer}  # so that nothing is guided
+    report = check(survey(3, 10, rock, 120, boundaries=sides, solver=in_time(1)), ranks=2)
     assert report["pml"]["xmin"]["sideways"] > 0 == report["pml"]["xmax"]["sideways"]
 
 

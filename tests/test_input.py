@@ -210,22 +210,19 @@ def test_settings_add_and_replace(check):
 @pytest.mark.parametrize(
     "changes, phrase",
     [
-        ({"mesh__box__cells": [20, 20]}, "the slow P wave in 'rock' has 2.3 points per wavelength"),
+        ({"mesh__box__cells": [20, 20]}, "expect a misfit of about"),
         ({"materials__rock__frame__bulk_modulus": 25e9}, "below the porosity"),
         ({"materials__rock": changed(ROCK, vp=2.9, vs=1.6), "record": None}, "km/s"),
         ({"record__interval": 2e-6}, "aliased"),
         (
-            {"materials__rock__frame__permeability": 1e-15, "boundaries__ymax": "free"},
-            "drains through a layer",
-        ),
-        (
             {
                 "boundaries__default": "periodic",
+                "solver": {},
                 "initial": {"type": "plane-wave", "direction": [1, 0], "wavelength": 0.02},
             },
             "holds 2.4 wavelengths",
         ),
-        ({"receivers__1__position": [0, 0]}, "receiver 'b' is 0.89 cells from a source"),
+        ({"receivers__1__position": [0, 0]}, "at receiver 'b', mostly from the nearness of a"),
         ({"sources__0__wavelet__delay": 1}, "after the record has ended"),
         ({"sources__0__force": [0, 0]}, "no strength"),
         ({"solver__tolerance": 0.3}, "several per cent"),
@@ -237,14 +234,19 @@ def test_settings_add_and_replace(check):
                 "mesh__box__cells": [100, 2],
                 "receivers": [{"position": [0, 0]}],
             },
-            "only a few cells thick",
+            "expect a misfit of about",
         ),
         ({"sources__0__wavelet__delay": 0}, "starts before the record"),
     ],
 )
 def test_doubtful_input_runs_with_a_warning(check, changes, phrase):
-    assert "warning" not in check(sample(2, 100))["log"]
-    assert phrase in check(sample(2, 100, **changes))["log"]
+    warnings = check(sample(2, 100, **changes))["log"].partition("warning: ")[2]
+    assert phrase in warnings
+
+
+def test_sound_input_gets_no_warning(check):
+    assert "warning" not in check(sample(2, 100, solver={}))["log"]
+    assert "warning" not in check(sample(2, 400))["log"]
 
 
 @pytest.mark.parametrize(

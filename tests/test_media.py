@@ -180,7 +180,7 @@ def test_tight_rock_in_single_precision(solve, waves, permeability):
             }
         ],
         receivers=[{"position": [31, 42]}],
-        solver={"precision": "single"},
+        solver={"linear_solver": "red-black", "precision": "single"},
     )
     result = solve(case, ranks=2)
     assert worst_misfit(result.traces, green(case)) < 0.015

@@ -125,7 +125,7 @@ def test_pyramids_between_quadrilaterals_and_tetrahedra(check, tmp_path):
 
 @pytest.mark.parametrize("shape, cells", [("triangle", [2, 3]), ("tetrahedron", [2, 3, 4])])
 def test_a_box_of_simplices(check, refused, shape, cells):
-    case = sample(len(cells), 1, mesh__box__cells=cells, mesh__box__shape=shape)
+    case = sample(len(cells), 1, mesh__box__cells=cells, mesh__box__shape=shape, solver={})
     facts = check(case)
     assert facts["cells"] == np.prod(cells) * (2 if shape == "triangle" else 6)
     assert facts["volume"] == pytest.approx(0.048 ** len(cells))

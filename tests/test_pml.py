@@ -262,7 +262,8 @@ def test_doubtful_layers_get_a_warning(check):
         "receiver 'a' lies in the PML"
         in check(cramped(ROCK, receivers__0__position=[150, 0]))["log"]
     )
-    assert "several per cent" in check(cramped(ZINC))["log"]
+    zinc = changed(cramped(ZINC), solver=in_time(6))
+    assert "mostly from the boundaries' echo" in check(zinc)["log"].partition("warning")[2]
     step = cramped(ROCK, sources__0__wavelet={"type": "smooth-step", "width": 0.01})
     assert "creep" in check(changed(step, record__fields=["displacement"]))["log"]
     assert "creep" not in check(step)["log"]

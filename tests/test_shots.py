@@ -152,7 +152,9 @@ def exactly(case, sources):
     return {"velocity": sum(each)}
 
 
-@pytest.mark.parametrize("solver", [in_time(), penalised(4)], ids=["time", "frequency"])
+@pytest.mark.parametrize(
+    "solver", [in_time(fit={"tolerance": 0.015}), penalised(4)], ids=["time", "frequency"]
+)
 @pytest.mark.slow_if("absorbing-frequency", "pml-time")
 @pytest.mark.long_if("pml-frequency")
 @pytest.mark.parametrize("ends", ["absorbing", "pml"])
@@ -166,7 +168,7 @@ def test_unlike_shots_do_not_spoil_each_other(solve, solver, ends):
     for source, traces in zip([HIGH, LOW], together):
         alone, exact = solve(changed(case, sources=[source])).traces, exactly(case, [source])
         assert worst_misfit(traces, exact) < min(0.015, worst_misfit(alone, exact) + 1e-3)
-        assert solver != in_time() or worst_misfit(traces, alone) < 2e-4
+        assert "fit" not in solver or worst_misfit(traces, alone) < 2e-4
     assert worst_misfit(together[2], together[0]) < 1e-9
 
 

@@ -8,9 +8,10 @@
 
 /* Evaluations of a stratum, each about a microsecond, for one set of seismograms of all panels. A
  * larger model is worth more of them. */
-#define LEAST_WORK 2e5
+#define USUAL_WORK 2e5
 #define MOST_WORK 1e6
 #define WORK_PER_CELL 20
+#define FEW_CELLS 200
 
 /* The stand-ins' misfits scatter about the true ones, and are seldom under 1 / this of them. It is
  * worse to be silent about a wrong run than to warn of a right one. */
@@ -19,9 +20,10 @@
 bw_status bw_open_estimator(const bw_model *model, bw_estimator *estimator) {
     bw_spread spreads[BW_MOST_SPREADS];
     *estimator = (bw_estimator){.model = model, .count = bw_choose_spreads(model, spreads)};
+    const double cells = (double)model->mesh.whole.cells;
+    const double share = model->mesh.whole.dimension == 1 ? 1 : fmin(1, cells / FEW_CELLS);
     estimator->work =
-        fmin(MOST_WORK, LEAST_WORK + WORK_PER_CELL * (double)model->mesh.whole.cells) /
-        fmax(1, estimator->count);
+        fmin(MOST_WORK, share * USUAL_WORK + WORK_PER_CELL * cells) / fmax(1, estimator->count);
     bw_survey_sides(model, estimator->sides);
     BW_NEW(model->team->context, estimator->panels, estimator->count);
     for (int k = 0; k < estimator->count; k++) {
@@ -96,8 +98,8 @@ static void enter_near_source(const entry *e, int receiver) {
 static bw_status enter_mesh_parts(const entry *e) {
     bw_signals discrete;
     BW_TRY(respond(e, BW_DISCRETE_WAVES, &discrete));
-    BW_TRY(bw_add_squared_misfits(e->member, discrete, exact_signals(e), 1,
-                                  &e->squares[BW_DISPERSION]));
+    BW_TRY(bw_add_squared_misfits(e->member, discrete, exact_signals(e),
+                                  e->member->standin.sampling.sequel, &e->squares[BW_DISPERSION]));
     discrete.channel = BW_FROM_SOURCE;
     BW_TRY(bw_add_squared_misfits(e->member, discrete, (bw_signals){0}, 1,
                                   &e->squares[BW_PLACING_SOURCE]));

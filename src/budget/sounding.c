@@ -12,18 +12,37 @@ enum { FEW_STRATA = 12, MOST_STRATA = 48, MOST_FINE_STRATA = 96, FACTOR_IN_1D = 
 /* A cell whose slowness and density vary by less than this has lost nothing. */
 #define UNIFORM 1e-4
 
-bw_material bw_isotropic_likeness(const bw_material *material, bw_motion motion, double frequency) {
+static double lesser_eigenvalue(double a, double b, double coupling) {
+    return (a + b) / 2 - hypot((a - b) / 2, coupling);
+}
+
+/* Over the directions in each of the mesh's planes, of a shear in that plane; or of one along z. */
+static double least_shear_modulus(const bw_stiffness *stiffness, bw_motion motion) {
+    const double(*c)[BW_VOIGT] = stiffness->c;
+    const int xz = bw_voigt(0, 2), yz = bw_voigt(1, 2);
+    double least = INFINITY;
+    if (motion.anti_plane)
+        return motion.dimension == 1 ? c[xz][xz]
+                                     : lesser_eigenvalue(c[xz][xz], c[yz][yz], c[xz][yz]);
+    for (int i = 0; i < motion.dimension && i < 3; i++)
+        for (int j = 0; j < i; j++) {
+            const int ij = bw_voigt(i, j);
+            least = fmin(least, lesser_eigenvalue(c[ij][ij], (c[i][i] + c[j][j] - 2 * c[i][j]) / 4,
+                                                  (c[i][ij] - c[j][ij]) / 2));
+        }
+    return least;
+}
+
+/* An isotropic material whose waves are about as slow as the given one's slowest. */
+static bw_material isotropic_likeness(const bw_material *material, bw_motion motion) {
     bw_material likeness = *material;
     if (material->isotropic)
         return likeness;
-    bw_wave waves[BW_WAVE_KINDS];
-    bw_plane_waves(material, motion, frequency, waves);
-    const bw_wave *shear = &waves[waves[BW_SLOW_SHEAR].exists ? BW_SLOW_SHEAR : BW_SHEAR];
-    double shear_modulus = material->density * shear->speed * shear->speed, p_modulus = INFINITY;
+    double shear_modulus = least_shear_modulus(&material->stiffness, motion), p_modulus = INFINITY;
     for (int i = 0; i < motion.dimension && i < 3; i++)
         p_modulus = fmin(p_modulus, material->stiffness.c[i][i]);
     p_modulus = motion.anti_plane ? 3 * shear_modulus : p_modulus;
-    shear_modulus = shear->exists ? fmin(shear_modulus, 0.7 * p_modulus) : p_modulus / 3;
+    shear_modulus = fmin(shear_modulus, 0.7 * p_modulus);
     likeness.isotropic = true;
     likeness.stiffness = bw_isotropic_stiffness(p_modulus, shear_modulus);
     const double *alpha = material->biot_coefficient;
@@ -43,7 +62,7 @@ static bw_material constants_of(const bw_model *model, int material, const doubl
         const bw_recipe recipe = bw_recipe_with(named, values);
         made = bw_make_material(&recipe, model->input->motion.dimension);
     }
-    return bw_isotropic_likeness(&made, model->input->motion, model->frequency);
+    return isotropic_likeness(&made, model->input->motion);
 }
 
 static int scaled_for(const bw_model *model, int strata) {

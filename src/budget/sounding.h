@@ -31,7 +31,4 @@ bw_status bw_take_fine_soundings(const bw_model *model, int axis, const double p
 
 bool bw_soundings_are_alike(const bw_sounding *a, const bw_sounding *b);
 
-/* An isotropic material whose waves are as slow as the given one's in their slowest directions. */
-bw_material bw_isotropic_likeness(const bw_material *material, bw_motion motion, double frequency);
-
 #endif

@@ -140,7 +140,16 @@ static void sample_spectrum(bw_sampling *sampling, double frequency) {
 
 /* A record of so many periods would need more wavenumbers at one frequency than all may take. */
 static double longest_span(const bw_model *model, double frequency, double work) {
-    return model->mesh.whole.dimension == 1 ? INFINITY : fmax(200, work / 2000) / frequency;
+    return model->mesh.whole.dimension == 1 ? INFINITY : fmax(15, work / 2000) / frequency;
+}
+
+static bool keeps_its_waves(const bw_standin *standin) {
+    bool keeps = true;
+    for (int side = 0; side < bw_face_stride(&standin->model->mesh); side++)
+        keeps &= standin->sides[side].kind == BW_RIGID;
+    for (int k = 0; k < standin->sounding.count; k++)
+        keeps &= !bw_has_memory(&standin->sounding.strata[k].constants);
+    return keeps;
 }
 
 bw_standin bw_make_standin(const bw_model *model, const bw_model_side *sides,
@@ -171,8 +180,10 @@ bw_standin bw_make_standin(const bw_model *model, const bw_model_side *sides,
     sampling->span = spread->frequency
                          ? 2 * bw_length(apart) * sampling->top_slowness + 2 / frequency
                          : model->input->record.duration - sampling->start;
-    sampling->lifetime = sampling->span =
-        fmin(sampling->span, longest_span(model, frequency, work));
+    const double longest =
+        fmax(longest_span(model, frequency, work), 2 * farthest / sampling->top_speed);
+    sampling->sequel = keeps_its_waves(&standin) ? fmax(1, sampling->span / longest) : 1;
+    sampling->lifetime = sampling->span = fmin(sampling->span, longest);
     sampling->longest = sampling->shortest;
     for (int r = 0; r < spread->receiver_count; r++) {
         bw_standin_point *placed = &standin.receivers[r];

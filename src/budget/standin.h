@@ -43,6 +43,7 @@ typedef struct {
     double damping, first, step; /* 1/s and rad/s */
     bool windowed;
     double start, span; /* s: when the wavelet starts, and how long the record goes on from then */
+    double sequel; /* the record over the span, if that was cut short and the waves stay; or 1 */
     /* For the sum over wavenumbers. */
     double lifetime;          /* s, within which no image of the source may arrive */
     double longest, shortest; /* m, of the paths */

@@ -74,13 +74,13 @@ static bw_method_family *add_family(bw_open_methods *open, const char *domain,
     return family;
 }
 
-/* Keys that tune the linear solver were chosen for the usual element, and so keep it, unless the
- * case asks for an accuracy or for spectra. */
+/* The frequency domain's keys were tuned for the usual element, and so keep it, unless the case
+ * asks for an accuracy or for spectra. */
 static bool keeps_usual_element(const bw_case *input) {
     const bw_node *solver = bw_optional(input->root, "solver");
     return wants_red_black(solver) ||
-           (bw_has_any(solver, "linear_solver method petsc_options tolerance") &&
-            !input->solver.accuracy_given && !input->record.spectrum_count);
+           (bw_has_any(solver, BW_FREQUENCY_KEYS) && !input->solver.accuracy_given &&
+            !input->record.spectrum_count);
 }
 
 static void add_elements(const bw_mesh_summary *mesh, const bw_case *input, bool domain_is_open,
