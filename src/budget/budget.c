@@ -82,11 +82,12 @@ static void enter_near_source(const entry *e, int receiver) {
     const double frequency = spread->frequency
                                  ? spread->frequency
                                  : bw_wavelet_dominant_frequency(&spread->load.wavelet);
-    bw_nearness near = {.cells = bw_distance_between(model, from->position, to->position) / size,
-                        .radians =
-                            2 * M_PI * frequency * size / bw_least_speed(model, from->material),
-                        .scalar = !source->solid || model->input->motion.anti_plane,
-                        .moment = source->on_strain};
+    bw_nearness near = {
+        .cells = bw_distance_between(model, from->position, to->position) / size,
+        .radians = 2 * M_PI * frequency * size / bw_least_speed(model, from->material),
+        .scalar = !source->solid || model->input->motion.anti_plane,
+        .porous = spread->receivers[receiver].cell.solid && spread->receivers[receiver].cell.porous,
+        .moment = source->on_strain};
     near.same_cell = from->rank == to->rank && from->cell == to->cell && near.cells < 1;
     for (bw_field field = 0; field <= BW_PRESSURE; field++) {
         near.pressure = field == BW_PRESSURE;

@@ -51,6 +51,7 @@ typedef struct {
     double radians; /* of the slowest dominant wave, over that cell */
     bool same_cell;
     bool scalar;   /* the source is in a fluid, or the motion is anti-plane */
+    bool porous;   /* the receiver is in a porous solid */
     bool moment;   /* and not a force alone */
     bool pressure; /* and not a motion */
 } bw_nearness;

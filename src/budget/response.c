@@ -14,6 +14,8 @@
 /* A cell spreads a diffusion layer that it does not resolve over its whole thickness, at about
  * this many layers' depths over that thickness. */
 #define SMEARED_LAYERS 7.0
+/* The share of a moment whose errors along and across the strata do not cancel. */
+#define SKEW 0.05
 
 /* By its mirror image in the vertical, a source is the sum of an even and an odd part. */
 enum { EVEN, ODD };
@@ -286,6 +288,20 @@ static bool is_zero(const bw_plane_source *source) {
            source->moment[0][1] == 0 && source->moment[1][1] == 0;
 }
 
+static void emit(const summation *sum, bw_plane_source source, bw_amplitudes emitted[2]) {
+    for (int direction = 0; direction < 2; direction++)
+        emitted[direction] =
+            bw_emitted_modes(&sum->stack[sum->standin->source.stratum], &source, direction);
+}
+
+/* A cell errs otherwise along its two axes, so its explosion sends an S wave that the true one
+ * lacks. */
+static bw_plane_source skewed(bw_plane_source source) {
+    source.moment[0][0] *= 1 + SKEW;
+    source.moment[1][1] *= 1 - SKEW;
+    return source;
+}
+
 /* False if the receiver is in no cell that does so. */
 static bool smear_slow_wave(const summation *sum, const bw_standin_point *station,
                             bw_stack_point *at) {
@@ -326,9 +342,7 @@ static void add_receiver(const summation *sum, int r, const bw_stack_point *sour
         bw_amplitudes emitted[2], arriving[2];
         if (is_zero(&sum->sources[r][parity]))
             continue;
-        for (int direction = 0; direction < 2; direction++)
-            emitted[direction] =
-                bw_emitted_modes(&sum->stack[source->layer], &sum->sources[r][parity], direction);
+        emit(sum, sum->sources[r][parity], emitted);
         bw_transfer_modes(sum->stack, source, reverberation, emitted, &at, between, arriving);
         add_reading(sum, layer, parity, kernels, arriving, response->of[BW_WHOLE][r]);
         if (sum->flaw->kind != BW_DISCRETE_WAVES)
@@ -338,6 +352,9 @@ static void add_receiver(const summation *sum, int r, const bw_stack_point *sour
                               arriving);
         weigh_by_error(sum, station, &sum->receiver_error[r], arriving);
         add_reading(sum, layer, parity, kernels, arriving, response->of[BW_FROM_RECEIVER][r]);
+        if (parity == EVEN && !sum->horizontal && sum->waves[source->layer].solid &&
+            standin->model->mesh.whole.dimension > 1)
+            emit(sum, skewed(sum->sources[r][parity]), emitted);
         weigh_by_error(sum, &standin->source, &sum->source_error, emitted);
         bw_transfer_modes(sum->stack, source, reverberation, emitted, &at, between, arriving);
         add_reading(sum, layer, parity, kernels, arriving, response->of[BW_FROM_SOURCE][r]);

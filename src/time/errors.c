@@ -15,7 +15,7 @@ enum { TABLE = 200, MOST_TERMS = BW_MAX_DEGREE + 1 };
 /* Beyond this many radians to a node a wave is lost in the first cell. */
 #define RADIANS_PER_NODE 3.5
 /* A simplex acts like a box whose edges are this many times those of its bounding box. */
-#define SIMPLEX_LENGTH 1.1
+#define SIMPLEX_LENGTH 1.05
 /* ADER fires a source with an error of second order in the step, of about this share of it. */
 #define SOURCE_LAG 0.3
 
