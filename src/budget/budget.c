@@ -70,6 +70,11 @@ static void enter_by_receiver(const entry *e, int receiver, double misfit, bw_bu
         enter_trace(e, receiver, field, misfit, part);
 }
 
+/* A wave that goes a wavelength or so has the errors of one that travels. */
+static bool travels(bw_wave wave) {
+    return wave.exists && fabs(wave.q) > 0.5;
+}
+
 static void enter_near_source(const entry *e, int receiver) {
     const bw_model *model = e->member->standin.model;
     const bw_spread *spread = e->member->standin.spread;
@@ -82,12 +87,20 @@ static void enter_near_source(const entry *e, int receiver) {
     const double frequency = spread->frequency
                                  ? spread->frequency
                                  : bw_wavelet_dominant_frequency(&spread->load.wavelet);
-    bw_nearness near = {
-        .cells = bw_distance_between(model, from->position, to->position) / size,
-        .radians = 2 * M_PI * frequency * size / bw_least_speed(model, from->material),
-        .scalar = !source->solid || model->input->motion.anti_plane,
-        .porous = spread->receivers[receiver].cell.solid && spread->receivers[receiver].cell.porous,
-        .moment = source->on_strain};
+    const bw_standin *standin = &e->member->standin;
+    const int strata[2] = {standin->source.stratum, standin->receivers[receiver].stratum};
+    bw_wave waves[2][BW_WAVE_KINDS];
+    double speed = INFINITY;
+    for (int k = 0; k < 2; k++)
+        bw_plane_waves(&standin->sounding.strata[strata[k]].constants, model->input->motion,
+                       frequency, waves[k]);
+    for (int kind = 0; kind < BW_WAVE_KINDS; kind++)
+        speed = travels(waves[0][kind]) ? fmin(speed, waves[0][kind].speed) : speed;
+    bw_nearness near = {.cells = bw_distance_between(model, from->position, to->position) / size,
+                        .radians = 2 * M_PI * frequency * size / speed,
+                        .scalar = !source->solid || model->input->motion.anti_plane,
+                        .undrained = waves[1][BW_SLOW_P].exists && !travels(waves[1][BW_SLOW_P]),
+                        .moment = source->on_strain};
     near.same_cell = from->rank == to->rank && from->cell == to->cell && near.cells < 1;
     for (bw_field field = 0; field <= BW_PRESSURE; field++) {
         near.pressure = field == BW_PRESSURE;
@@ -185,8 +198,7 @@ static void find_coarsest_wave(const bw_panel *panel, int *material, bw_wave_kin
             bw_plane_waves(&stratum->constants, m->standin.model->input->motion,
                            bw_resolved_frequency(m->standin.model), waves);
             for (bw_wave_kind wave = 0; wave < BW_WAVE_KINDS; wave++)
-                if (waves[wave].exists && fabs(waves[wave].q) > 0.5 &&
-                    size / waves[wave].speed > most) {
+                if (travels(waves[wave]) && size / waves[wave].speed > most) {
                     most = size / waves[wave].speed;
                     *material = stratum->material;
                     *kind = wave;

@@ -14,9 +14,10 @@ double bw_near_source_error_of_polynomials(const bw_method_errors *method,
         return near->same_cell ? 0.15 : 0;
     const int derivatives = near->moment + (near->pressure && !near->scalar);
     const double fineness = 2 * M_PI * (method->degree + 1) / near->radians / 12;
-    const double rate = (0.8 + 0.38 * method->degree) * (near->scalar                     ? 1.4
-                                                         : near->porous && near->pressure ? 0.7
-                                                                                          : 1);
+    double rate = (0.8 + 0.38 * method->degree) * (near->scalar ? 1.4 : 1);
+    if (near->undrained && near->pressure)
+        rate = fmin(rate, 2.4);
+    rate *= method->dimension == 3 ? 1.15 : 1;
     const double cells = near->same_cell ? fmin(near->cells, 0.4) : near->cells;
     return strength[derivatives] * pow(fineness, growth[derivatives]) * (method->dimension - 1) *
            exp(-rate * cells);

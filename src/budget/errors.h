@@ -50,10 +50,10 @@ typedef struct {
     double cells;   /* between the two, in sizes of the source's */
     double radians; /* of the slowest dominant wave, over that cell */
     bool same_cell;
-    bool scalar;   /* the source is in a fluid, or the motion is anti-plane */
-    bool porous;   /* the receiver is in a porous solid */
-    bool moment;   /* and not a force alone */
-    bool pressure; /* and not a motion */
+    bool scalar;    /* the source is in a fluid, or the motion is anti-plane */
+    bool undrained; /* the receiver is in a porous solid whose slow wave only diffuses */
+    bool moment;    /* and not a force alone */
+    bool pressure;  /* and not a motion */
 } bw_nearness;
 
 typedef struct bw_method_errors {

@@ -31,7 +31,7 @@ typedef struct {
     bw_layer_modes *stack;                     /* likewise, at the present wavenumber */
     bw_face_matrix impedance[2];               /* of the ends */
     bw_side_echo echoes[BW_MAX_FACES];
-    bw_point_error source_error, receiver_error[BW_STANDIN_RECEIVERS];
+    bw_point_error source_error, receiver_error[BW_STANDIN_RECEIVERS][2]; /* motion, pressure */
     bw_plane_source sources[BW_STANDIN_RECEIVERS][2]; /* as seen towards each, by parity */
 } summation;
 
@@ -139,8 +139,12 @@ static void prepare(summation *sum) {
         prepare_stratum(sum, k);
     for (int r = 0; r < standin->spread->receiver_count; r++) {
         project_source(sum, r);
-        if (sum->flaw->kind == BW_DISCRETE_WAVES)
-            sum->receiver_error[r] = error_of_point(sum, standin->receivers[r].cell);
+        for (int pressure = 0; pressure < 2 && sum->flaw->kind == BW_DISCRETE_WAVES; pressure++) {
+            bw_point_in_cell point = standin->receivers[r].cell;
+            point.on_motion = !pressure;
+            point.on_strain = pressure;
+            sum->receiver_error[r][pressure] = error_of_point(sum, point);
+        }
     }
     if (sum->flaw->kind == BW_DISCRETE_WAVES && standin->spread->source.location >= 0)
         sum->source_error = error_of_point(sum, standin->source.cell);
@@ -283,6 +287,23 @@ static void add_reading(const summation *sum, const bw_layer_modes *layer, int p
         }
 }
 
+static void add_reading_error(const summation *sum, int r, int parity,
+                              double complex kernels[BW_MOST_MODES][2],
+                              const bw_amplitudes arriving[2],
+                              double complex response[BW_RESPONSE_PARTS]) {
+    const bw_standin_point *station = &sum->standin->receivers[r];
+    const bool with_pressure = sum->standin->model->input->record.traced[BW_PRESSURE];
+    for (int pressure = 0; pressure <= with_pressure; pressure++) {
+        bw_amplitudes errors[2] = {arriving[0], arriving[1]};
+        double complex reading[BW_RESPONSE_PARTS] = {0};
+        weigh_by_error(sum, station, &sum->receiver_error[r][pressure], errors);
+        add_reading(sum, &sum->stack[station->stratum], parity, kernels, errors, reading);
+        for (int part = 0; part < BW_RESPONSE_PARTS; part++)
+            if ((part == BW_SCALAR_PRESSURE) == pressure)
+                response[part] += reading[part];
+    }
+}
+
 static bool is_zero(const bw_plane_source *source) {
     return source->force[0] == 0 && source->force[1] == 0 && source->moment[0][0] == 0 &&
            source->moment[0][1] == 0 && source->moment[1][1] == 0;
@@ -350,8 +371,7 @@ static void add_receiver(const summation *sum, int r, const bw_stack_point *sour
         if (smeared)
             bw_transfer_modes(sum->stack, source, reverberation, emitted, &as_read, between,
                               arriving);
-        weigh_by_error(sum, station, &sum->receiver_error[r], arriving);
-        add_reading(sum, layer, parity, kernels, arriving, response->of[BW_FROM_RECEIVER][r]);
+        add_reading_error(sum, r, parity, kernels, arriving, response->of[BW_FROM_RECEIVER][r]);
         if (parity == EVEN && !sum->horizontal && sum->waves[source->layer].solid &&
             standin->model->mesh.whole.dimension > 1)
             emit(sum, skewed(sum->sources[r][parity]), emitted);

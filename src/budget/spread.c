@@ -265,19 +265,13 @@ static bw_status survey_station(const bw_model *model, int axis, bw_spread_point
 }
 
 bw_status bw_survey_spread(const bw_model *model, int axis, bw_spread *spread) {
-    const bw_record *record = &model->input->record;
     bw_point_in_cell *source = &spread->source.cell;
     spread->axis = axis;
     BW_TRY(survey_station(model, axis, &spread->source));
     source->is_source = true;
     source->on_motion = bw_length(spread->load.force) > 0;
     source->on_strain = bw_length(spread->load.moment) + bw_length(spread->load.moment + 3) > 0;
-    for (int r = 0; r < spread->receiver_count; r++) {
-        bw_point_in_cell *receiver = &spread->receivers[r].cell;
+    for (int r = 0; r < spread->receiver_count; r++)
         BW_TRY(survey_station(model, axis, &spread->receivers[r]));
-        receiver->on_strain = record->traced[BW_PRESSURE];
-        receiver->on_motion =
-            !receiver->on_strain || record->traced[BW_DISPLACEMENT] || record->traced[BW_VELOCITY];
-    }
     return BW_OK;
 }

@@ -24,8 +24,8 @@ static double complex slowness_error(const bw_method_errors *method, const bw_wa
     return -on_axes / 24 * (1 - 0.5 * 4 * share * (1 - share));
 }
 
-/* The stencil's quadratic fit to the centres of a row of cells, which ends with the layer. Sets
- * the error's terms of first to fourth order. A centre's value is the mean of two faces'. */
+/* The stencil's quadratic fit to the centres of a row of cells, which ends with the layer. Adds
+ * the error's terms of first to fourth order. */
 static void error_of_row(double place, double room_below, double room_above, double *terms) {
     enum { FIT = 3, REACH = (int)BW_STENCIL_RADIUS + 1 };
     double normal[FIT * FIT] = {0}, solution[FIT] = {1}, x[2 * REACH + 1], weight[2 * REACH + 1];
@@ -39,7 +39,6 @@ static void error_of_row(double place, double room_below, double room_above, dou
                 normal[i * FIT + j] += weight[k] * pow(x[k], i + j);
     }
     bw_solve_nested(FIT, normal, solution, 1e-3);
-    terms[1] = 1.0 / 8;
     for (int k = 0; k <= 2 * REACH; k++) {
         double term = weight[k] * (solution[0] + x[k] * (solution[1] + x[k] * solution[2]));
         for (int n = 0; n < BW_POINT_TERMS; n++) {
@@ -52,7 +51,9 @@ static void error_of_row(double place, double room_below, double room_above, dou
 static bw_point_error point_error(const bw_method_errors *method, const bw_point_in_cell *point) {
     (void)method;
     const double across = point->span.length[BW_ACROSS];
-    bw_point_error error = {.power = 1};
+    /* A centre's motion is the mean of two faces', and its strain their difference. */
+    const double centre = point->on_motion ? 1.0 / 8 : point->porous ? 1.0 / 48 : 1.0 / 24;
+    bw_point_error error = {.power = 1, .along[1] = centre, .across = {{0, centre}, {0, centre}}};
     error_of_row(point->place[BW_ALONG], INFINITY, INFINITY, error.along);
     for (int direction = 0; direction < 2; direction++)
         error_of_row(point->place[BW_ACROSS], point->room[0] / across, point->room[1] / across,
