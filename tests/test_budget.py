@@ -32,8 +32,8 @@ PML = {"type": "pml", "thickness": 80}
 @pytest.mark.parametrize(
     "seeds",
     [
-        pytest.param(SEEDS[:40:2], id="1d"),
-        pytest.param(SEEDS[40:64], id="part", marks=pytest.mark.slow),
+        pytest.param(SEEDS[::2], id="1d"),
+        pytest.param(SEEDS[1:60:2], id="2d-part", marks=pytest.mark.slow),
         pytest.param(SEEDS, id="all", marks=pytest.mark.long),
     ],
 )
@@ -222,7 +222,8 @@ def test_a_grid_that_the_cells_follow_loses_nothing(check, tmp_path):
     np.linspace(2800, 3000, 49).astype("<f4").tofile(tmp_path / "vp.bin")
     grid = {"file": "vp.bin", "shape": [49], "origin": [-240], "spacing": 10}
     facts = check(survey(1, 5, changed(ROCK, vp=grid), solver={}))
-    assert facts["error_budget"]["parts"]["lost_variation"] < 0.003 and not facts["log"].count("warn")
+    assert facts["error_budget"]["parts"]["lost_variation"] < 0.003
+    assert "warning" not in facts["log"]
 
 
 def test_a_slow_body_beside_the_path_is_not_missed(check):

@@ -10,7 +10,12 @@ from models import everything
 SOLVERS = {
     "ader": in_time(2, precision="double"),
     "rk4": in_time(1, precision="double", scheme="rk4", flux="lax-friedrichs"),
-    "red-black": {"domain": "frequency", "element": "nonconforming", "tolerance": 1e-11, "frequencies": {"max": 40}},
+    "red-black": {
+        "domain": "frequency",
+        "element": "nonconforming",
+        "tolerance": 1e-11,
+        "frequencies": {"max": 40},
+    },
 }
 RUNS = pytest.mark.parametrize(
     "shape, solver",

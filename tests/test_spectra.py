@@ -63,7 +63,9 @@ def test_spectra_and_fields_of_a_harmonic_source(solve, cells, solver, limit):
     assert {path.stem for path in result.folder.glob("*.png")} == {"spectra", "harmonics"}
 
 
-@pytest.mark.parametrize("solver", [{"element": "nonconforming"}, {"linear_solver": "red-black"}, penalised(3)], ids=str)
+@pytest.mark.parametrize(
+    "solver", [{"element": "nonconforming"}, {"linear_solver": "red-black"}, penalised(3)], ids=str
+)
 def test_a_spectrum_is_the_fourier_transform_of_its_trace(solve, solver):
     hertz = np.array([9e4, 1.6e5, 3e5])
     case = sample(

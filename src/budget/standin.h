@@ -19,11 +19,10 @@ typedef struct {
 
 /* One source with the receivers that are likeliest to be the worst, for one kind of record. */
 typedef struct {
-    int axis;
     double frequency; /* Hz, of a spectrum; 0 for traces */
     bw_source load;
     bw_spread_point source, receivers[BW_STANDIN_RECEIVERS];
-    int receiver_count;
+    int receiver_count, axis;
 } bw_spread;
 
 typedef struct {

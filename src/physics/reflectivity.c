@@ -211,15 +211,16 @@ static void require_absorbing(edge *e, const bw_face_matrix *impedance) {
     const bw_layer_waves *waves = e->layer->waves;
     const double sign = e->direction == BW_UP ? 1 : -1;
     const int first = waves->solid ? 0 : 2;
-    for (int i = 0; i < waves->count; i++)
+    const int last = first + waves->count < 3 ? first + waves->count : 3;
+    for (int i = first; i < last; i++)
         for (int j = 0; j < 2 * waves->count; j++) {
             const bool incident = j >= waves->count;
             const double complex *state =
                 e->layer->state[incident == e->direction][j - incident * waves->count];
-            double complex sum = (first + i == 2 ? -sign : sign) * state[tractions[first + i]];
-            for (int a = first; a < first + waves->count; a++)
-                sum += waves->s * impedance->m[first + i][a] * state[motions[a]];
-            e->system.m[i][j] = incident ? -sum : sum;
+            double complex sum = (i == 2 ? -sign : sign) * state[tractions[i]];
+            for (int a = first; a < last; a++)
+                sum += waves->s * impedance->m[i][a] * state[motions[a]];
+            e->system.m[i - first][j] = incident ? -sum : sum;
         }
 }
 
