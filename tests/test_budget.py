@@ -32,7 +32,7 @@ PML = {"type": "pml", "thickness": 80}
 @pytest.mark.parametrize(
     "seeds",
     [
-        pytest.param(SEEDS[::2], id="1d"),
+        pytest.param(SEEDS[::2], id="1d", marks=pytest.mark.slow),
         pytest.param(SEEDS[1:60:2], id="2d-part", marks=pytest.mark.slow),
         pytest.param(SEEDS, id="all", marks=pytest.mark.long),
     ],

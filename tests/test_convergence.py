@@ -30,6 +30,7 @@ def test_second_order_in_3d_for_an_off_centre_force_and_moment(solve):
     assert rate(found) > 1.9 and found[-1] < 0.05, found
 
 
+@pytest.mark.slow
 def test_second_order_on_distorted_quadrilaterals(solve, tmp_path):
     found = errors(
         solve,

@@ -280,6 +280,7 @@ def test_permeability_over_ten_decades_with_jkd(solve, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_red_black_needs_under_4_kb_per_cell(solve, tmp_path):
     """Every cell differs, in five properties. Two sizes leave out the libraries."""
     rng = np.random.default_rng(1)

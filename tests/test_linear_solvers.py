@@ -19,6 +19,7 @@ FEW = {"frequencies": {"count": 3, "max": 1e5}}
 
 
 @pytest.mark.parametrize("shape", ["quadrilateral", "hexahedron"])
+@pytest.mark.slow
 def test_all_agree_to_their_tolerance_with_all_the_physics(solve, tmp_path, shape):
     def traces(ranks, **solver):
         case = everything(tmp_path, shape, {"frequencies": {"max": 30}, "groups": 1, **solver})

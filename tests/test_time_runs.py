@@ -224,6 +224,7 @@ def test_twice_the_stable_step_ends_promptly_and_keeps_the_traces(command, check
 @pytest.mark.parametrize(
     "shape", ["segment", "triangle", "quadrilateral", "tetrahedron", "hexahedron"]
 )
+@pytest.mark.slow
 def test_the_automatic_step_is_stable_and_not_far_from_the_limit(command, check, shape, scheme):
     dimension = {"segment": 1, "triangle": 2, "quadrilateral": 2}.get(shape, 3)
     spike = {
