@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import re
 import resource
 import shutil
 import signal
@@ -338,9 +339,13 @@ def test_results_without_checksums_warn_of_newer_files(tmp_path):
 @pytest.mark.slow
 def test_a_restart_keeps_the_solver_that_memory_chose(tmp_path, check):
     case = sample(3, 22, ROCK, 0.03, solver={})
-    assert check(case)["domain"] == "time"
-    assert "frequencies" in stop_after(tmp_path, 1, "--set", "solver.memory=1.4e8")
-    assert "frequencies" in stop_after(tmp_path, 2, "--restart").split("restarted")[1]
+    logs = [
+        check(case)["log"],
+        stop_after(tmp_path, 1, "--set", "solver.memory=1.4e8"),
+        stop_after(tmp_path, 2, "--restart"),
+    ]
+    free, confined, restarted = (re.search("^solver: .*", log, re.M)[0] for log in logs)
+    assert "restarted" in logs[2] and free != confined == restarted
 
 
 @pytest.mark.slow
