@@ -71,6 +71,7 @@ static bw_status set_terms(const bw_model *model, bw_step_limit *limit, bw_grid_
     BW_TRY(bw_prepare_media(model, &terms->media));
     BW_TRY(bw_find_step_limit(&terms->media, terms->scheme, limit));
     BW_TRY(bw_choose_levels(&terms->media, limit, choice->local_steps, &terms->levels));
+    bw_release_between_levels(model, terms->levels.of_cell, limit);
     terms->holds_fluxes = limit->holds_fluxes;
     terms->units = (bw_units){terms->levels.finest, limit->speed, limit->density, 1};
     return BW_OK;

@@ -40,6 +40,7 @@ bw_status bw_curb_growth(const bw_media *media, const double *for_waves, const d
     const bool curable = choice->scheme == BW_ADER && choice->revision != BW_FIRST_REVISION;
     double stable = limit->stable, held = 0;
     BW_NEW(model->team->context, limit->holds_fluxes, model->mesh.cell_count);
+    BW_NEW(model->team->context, limit->cured, model->mesh.cell_count);
     for (bw_index c = 0; c < model->mesh.cell_count; c++) {
         const double step = choice->local_steps ? limit->of_cell[c] : limit->stable;
         const double courant = along_one[c] * step / for_waves[c];
@@ -52,6 +53,7 @@ bw_status bw_curb_growth(const bw_media *media, const double *for_waves, const d
          */
         if (gain - loss > BW_HARMLESS_GAIN && curable && choice->time_step <= shorter) {
             limit->holds_fluxes[c] = true;
+            limit->cured[c] = gain - loss;
             limit->of_cell[c] = fmin(limit->of_cell[c], shorter);
             stable = fmin(stable, shorter);
             held++;
@@ -66,8 +68,28 @@ bw_status bw_curb_growth(const bw_media *media, const double *for_waves, const d
     return BW_OK;
 }
 
+void bw_release_between_levels(const bw_model *model, const uint8_t *level, bw_step_limit *limit) {
+    const bw_mesh *mesh = &model->mesh;
+    double released = 0, gain = 0;
+    if (limit->held_cells == 0)
+        return;
+    for (bw_index c = 0; c < mesh->cell_count; c++)
+        for (int f = 0; f < bw_face_stride(mesh) && limit->holds_fluxes[c]; f++) {
+            const bw_index next = bw_sides(mesh, c)[f].neighbour;
+            if (next != BW_NO_CELL && level[next] > level[c]) {
+                limit->holds_fluxes[c] = false;
+                gain += limit->cured[c];
+                released++;
+            }
+        }
+    limit->gain = fmax(limit->gain, bw_sum_of(model->team, gain) / limit->held_cells);
+    limit->held_cells -= bw_sum_of(model->team, released);
+}
+
 const char *bw_cure_for_growth(const bw_solver_choice *choice) {
     return choice->scheme != BW_ADER               ? "use scheme: ader or rk4, which do not"
            : choice->revision == BW_FIRST_REVISION ? "a run from the start would not"
-                                                   : "leave out solver.time_step to avoid that";
+           : choice->local_steps && !choice->time_step
+               ? "leave out solver.local_time_stepping to avoid that"
+               : "leave out solver.time_step to avoid that";
 }

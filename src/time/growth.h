@@ -19,6 +19,11 @@
 bw_status bw_curb_growth(const bw_media *media, const double *for_waves, const double *along_one,
                          bw_step_limit *limit);
 
+/* Collective. A level has the state of the one above to second order only, so a flux held between
+ * them would cost the scheme its order. The cells there hold none. Waves pass through cured and
+ * uncured cells alike, so what those gain is spread over all of them. */
+void bw_release_between_levels(const bw_model *model, const uint8_t *level, bw_step_limit *limit);
+
 /* What a case whose gain is not harmless should do. */
 const char *bw_cure_for_growth(const bw_solver_choice *choice);
 

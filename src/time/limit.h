@@ -13,6 +13,7 @@ typedef struct {
     double *of_cell;  /* s; what each owned cell would allow */
     /* See growth.h. */
     bool *holds_fluxes; /* by owned cell: its prediction does, against slow growth */
+    double *cured;      /* likewise: the gain that this spares it */
     double held_cells;  /* how many those are, on all ranks */
     double gain; /* the logarithm of what the worst wave may still grow by, over the record */
 } bw_step_limit;
