@@ -178,6 +178,21 @@ bw_status bw_locate_sites(bw_model *model) {
     return BW_OK;
 }
 
+bw_status bw_search_locations(const bw_model *model, double margin, bw_search_visitor *visit,
+                              void *user) {
+    bw_context *context = model->team->context;
+    const bw_index count = model->location_count;
+    bw_search_point *points;
+    BW_NEW(context, points, count);
+    for (bw_index k = 0; k < count; k++) {
+        points[k].number = k;
+        memcpy(points[k].position, model->location[k].position, sizeof points[k].position);
+    }
+    bw_search_cells(&model->mesh, points, count, margin, visit, user);
+    bw_free(context, points);
+    return BW_OK;
+}
+
 void bw_way_between(const bw_model *model, const double a[3], const double b[3], double apart[3]) {
     bw_subtract(a, b, apart);
     for (int i = 0; i < 3; i++)

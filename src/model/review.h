@@ -2,6 +2,7 @@
 #ifndef BW_MODEL_REVIEW_H
 #define BW_MODEL_REVIEW_H
 
+#include "mesh/search.h"
 #include "model/model.h"
 
 typedef struct {
@@ -55,5 +56,9 @@ bw_phrase bw_site_title(const bw_site *site);
  * number of that group in the mesh, or -1 for a plane. */
 bool bw_fracture_covers(const bw_mesh *mesh, const bw_fracture *fracture, int32_t group,
                         bw_index cell, int face);
+
+/* bw_search_cells for the sources and receivers, which are numbered as the model's locations. */
+bw_status bw_search_locations(const bw_model *model, double margin, bw_search_visitor *visit,
+                              void *user);
 
 #endif

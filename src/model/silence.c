@@ -7,7 +7,6 @@
 #include "physics/wall.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #define ON_THE_WALL 1e-4 /* in sizes of a cell */
 
@@ -237,17 +236,11 @@ bw_status bw_find_silent_sites(bw_model *model) {
     bw_context *context = model->team->context;
     const bw_index count = model->location_count;
     survey s = {.model = model};
-    bw_search_point *points;
     int faults = 0;
     BW_NEW(context, model->silent_source, model->input->source_count);
     BW_NEW(context, model->silent_fields, model->input->receiver_count);
     BW_NEW(context, s.walls, count);
-    BW_NEW(context, points, count);
-    for (bw_index k = 0; k < count; k++) {
-        points[k].number = k;
-        memcpy(points[k].position, model->location[k].position, sizeof points[k].position);
-    }
-    bw_search_cells(&model->mesh, points, count, ON_THE_WALL, note_walls, &s);
+    BW_TRY(bw_search_locations(model, ON_THE_WALL, note_walls, &s));
     bw_sum(model->team, (double *)s.walls, (size_t)count * sizeof *s.walls / sizeof(double));
     for (int k = 0; k < model->input->source_count; k++)
         judge_source(model, k, s.walls[k], &faults);
@@ -256,7 +249,6 @@ bw_status bw_find_silent_sites(bw_model *model) {
         bw_warn(context, "%d more sources radiate nothing, in whole or in part",
                 faults - BW_MOST_WARNINGS);
     judge_receivers(model, &s);
-    bw_free(context, points);
     bw_free(context, s.walls);
     return BW_OK;
 }

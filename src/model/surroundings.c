@@ -6,8 +6,6 @@
 #include "model/layout.h"
 #include "model/review.h"
 
-#include <string.h>
-
 /* What is found at a site; the greatest over the ranks. A material is given by 1 + its number, and
  * is 0 if there is no other than the site's own. */
 typedef struct {
@@ -129,15 +127,9 @@ bw_status bw_review_sites(const bw_model *model) {
     const bw_index count = model->location_count;
     const uint64_t mark = bw_memory_mark(context);
     survey s = {.model = model};
-    bw_search_point *points;
     BW_TRY(bw_open_layout(model, &s.layout));
     BW_NEW(context, s.found, count);
-    BW_NEW(context, points, count);
-    for (bw_index k = 0; k < count; k++) {
-        points[k].number = k;
-        memcpy(points[k].position, model->location[k].position, sizeof points[k].position);
-    }
-    bw_search_cells(&model->mesh, points, count, BW_ON_A_FACE, look_around, &s);
+    BW_TRY(bw_search_locations(model, BW_ON_A_FACE, look_around, &s));
     bw_max(model->team, (double *)s.found, (size_t)count * sizeof *s.found / sizeof(double));
     for (fault f = 0; f < FAULTS; f++) {
         bw_index first = 0, faulty = 0;
